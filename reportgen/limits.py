@@ -1,0 +1,10 @@
+"""Bounds on input, far above real use. Past one, a command refuses at once. See docs/limits.md."""
+
+STUDY_FILE_BYTES = 2_000_000
+STUDY_FILE_VALUES = 200_000  # after YAML aliases are expanded
+STUDY_FILE_DEPTH = 60
+WHERE_DEPTH = 50
+ANIMATION_FRAMES = 2_000
+DISPLAYS_PER_BY = 500
+UNPACKED_BYTES = 8 * 2**30
+CACHE_BYTES = 5 * 2**30

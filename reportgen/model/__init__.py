@@ -1,0 +1,45 @@
+"""What a report holds, as plain picklable values that know no file format.
+
+Every string here is literal text that a renderer must escape, except `Text.html`.
+"""
+
+from reportgen.model.figures import FRAME, Animation, Figure, Frame
+from reportgen.model.report import (
+    Block,
+    Display,
+    Entry,
+    Fact,
+    Heading,
+    Identity,
+    Layout,
+    Output,
+    Profiles,
+    Report,
+    Section,
+    Text,
+)
+from reportgen.model.tables import Cell, Column, Listing, Row, Table
+
+__all__ = [
+    "FRAME",
+    "Animation",
+    "Block",
+    "Cell",
+    "Column",
+    "Display",
+    "Entry",
+    "Fact",
+    "Figure",
+    "Frame",
+    "Heading",
+    "Identity",
+    "Layout",
+    "Listing",
+    "Output",
+    "Profiles",
+    "Report",
+    "Row",
+    "Section",
+    "Table",
+    "Text",
+]
