@@ -1,0 +1,79 @@
+"""Vega-Lite specifications made from a figure: one frame's, and the one that users download."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from reportgen.model.figures import FRAME, Figure
+
+Spec = dict[str, Any]
+
+_LISTS = ("layer", "vconcat", "hconcat", "concat")
+
+
+def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as JSON values: missing and infinite numbers are null, dates are ISO text."""
+    return json.loads(rows.to_json(orient="records", double_precision=15, date_format="iso"))
+
+
+def moving(figure: Figure) -> set[str]:
+    """The names of the datasets that differ from frame to frame."""
+    return {name for name, rows in figure.data.items() if figure.animation and FRAME in rows.columns}
+
+
+def rewrite(
+    view: Mapping[str, Any], change: Callable[[Spec, str | None], Spec], data: str | None = None
+) -> Spec:
+    """A copy of `view` with `change` applied to every view in it, given the name of the dataset it draws."""
+    copy = dict(view)
+    if "data" in copy:
+        data = (copy["data"] or {}).get("name")
+    for key in _LISTS:
+        if key in copy:
+            copy[key] = [rewrite(child, change, data) for child in copy[key]]
+    if "spec" in copy:
+        copy["spec"] = rewrite(copy["spec"], change, data)
+    return change(copy, data)
+
+
+def with_data(spec: Mapping[str, Any], data: Mapping[str, pd.DataFrame]) -> Spec:
+    datasets = {name: records(rows) for name, rows in data.items()}
+    return {**spec, "datasets": {**spec.get("datasets", {}), **datasets}}
+
+
+def of_frame(figure: Figure, frame: int) -> Spec:
+    """The chart with the rows of one frame."""
+    cut = moving(figure)
+    data = {name: rows[rows[FRAME] == frame] if name in cut else rows for name, rows in figure.data.items()}
+    return with_data(figure.spec, data)
+
+
+def standalone(figure: Figure, titles: Sequence[Sequence[str]]) -> Spec:
+    """The figure with its data and title (`titles` has each frame's lines), and a slider if it moves."""
+    cut = moving(figure)
+
+    def follow_slider(view: Spec, data: str | None) -> Spec:
+        if "data" in view and data in cut:
+            view["transform"] = [{"filter": f"datum.{FRAME} === {FRAME}"}, *view.get("transform", ())]
+        return view
+
+    spec = rewrite(figure.spec, follow_slider)
+    text: Any = list(titles[0])
+    if figure.animation:
+        slider = {"input": "range", "min": 0, "max": len(titles) - 1, "step": 1, "name": "Frame "}
+        spec["params"] = [
+            {"name": FRAME, "value": first_observed(figure), "bind": slider},
+            {"name": "frame_titles", "value": [list(lines) for lines in titles]},
+            *spec.get("params", ()),
+        ]
+        text = {"expr": f"frame_titles[{FRAME}]"}
+    title = {"text": text, "anchor": "start", "fontSize": 12, "fontWeight": "bold"}
+    head = {"$schema": "https://vega.github.io/schema/vega-lite/v6.json", "description": figure.alt}
+    return with_data({**head, **spec, "title": title}, figure.data)
+
+
+def first_observed(figure: Figure) -> int:
+    frames = figure.animation.frames if figure.animation else ()
+    return next((position for position, frame in enumerate(frames) if frame.observed), 0)
