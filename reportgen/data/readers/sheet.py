@@ -1,0 +1,121 @@
+"""Opens a file with its format's reader, and gives the columns their names and types."""
+
+import csv
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from pyreadstat import PyreadstatError, ReadstatError
+from python_calamine import CalamineError
+
+from reportgen.data.readers import dataset_json, delimited, parquet, sas7bdat, workbook, xport
+from reportgen.data.readers.encodings import NAME_IT
+from reportgen.data.readers.files import format_of
+from reportgen.data.readers.source import COPY_AGAIN, Source
+from reportgen.data.values import ReadOptions, typed
+from reportgen.errors import InputError, Problem
+
+_READERS = {
+    "xport": xport.open_source,
+    "sas7bdat": sas7bdat.open_source,
+    "json": dataset_json.open_source,
+    "parquet": parquet.open_source,
+    "text": delimited.open_source,
+    "workbook": workbook.open_source,
+}
+_DAMAGE = (
+    ReadstatError,
+    PyreadstatError,
+    CalamineError,
+    pa.ArrowInvalid,
+    zipfile.BadZipFile,
+    zlib.error,
+    csv.Error,
+    RecursionError,
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One file's data. Every column is `str`, float64 or datetime64[us]."""
+
+    frame: pd.DataFrame
+    labels: dict[str, str]
+    warnings: tuple[str, ...]
+    texts: dict[str, pd.Series]  # for listings: the text of values that are missing in `frame`, such as <5
+
+
+def column_names(path: Path, options: ReadOptions) -> dict[str, str]:
+    """Each column's upper-case name, with its label or ""."""
+    with _reading(path):
+        return _labels(_READERS[format_of(path)](path, options))
+
+
+def read(path: Path, options: ReadOptions, columns: Collection[str] | None = None) -> Sheet:
+    """The file's columns, or those of `columns` that it has, in the file's order."""
+    with _reading(path):
+        source = _READERS[format_of(path)](path, options)
+        names = [_clean(name) for name in source.names]
+        positions = [at for at, name in enumerate(names) if name and (columns is None or name in columns)]
+        loaded = source.load(positions or [0]) if names else []  # one column at least, to count the rows
+        index = pd.RangeIndex(len(loaded[0]) if loaded else 0)
+        values: dict[str, pd.Series] = {}
+        texts: dict[str, pd.Series] = {}
+        warnings: list[str] = []
+        problems: list[Problem | str] = []
+        for name in (names[at] for at in positions):
+            try:
+                # Taken off the list, so that each raw column is freed once it is typed.
+                column = typed(loaded.pop(0).to_pandas(), name, source.options)
+            except InputError as error:
+                problems += error.problems
+                continue
+            if name in values and not column.values.equals(values[name]):
+                problems.append(
+                    f"Two columns are named {name}, and their values differ. Rename or remove one."
+                )
+            values[name] = column.values
+            warnings += [f"{path.name}: {warning}" for warning in column.warnings]
+            if column.texts is not None:
+                texts[name] = column.texts
+        if problems:
+            raise InputError(*problems)
+    labels = {name: label for name, label in _labels(source).items() if name in values}
+    return Sheet(pd.DataFrame(values, index, copy=False), labels, tuple(dict.fromkeys(warnings)), texts)
+
+
+def _clean(name: str) -> str:
+    return name.replace("\ufeff", "").replace("\u200b", "").strip().upper()
+
+
+def _labels(source: Source) -> dict[str, str]:
+    pairs = zip(map(_clean, source.names), source.labels, strict=True)
+    return {name: label.strip() for name, label in pairs if name}
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Turns whatever a bad file causes into an InputError that names it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(Problem(problem.message, path.name) for problem in error.problems)) from None
+    except (OSError, UnicodeError, *_DAMAGE) as error:
+        raise InputError(Problem(_explain(error), path.name)) from error
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, FileNotFoundError):
+        return "The file does not exist. Check its name, and that any link to it still leads somewhere."
+    if isinstance(error, PermissionError | BlockingIOError):
+        return "The file is locked or may not be read. Close it in Excel or SAS, and check its permissions."
+    if isinstance(error, OSError) and error.errno:
+        return f"The file cannot be read ({error.strerror}). Check the file and the drive that it is on."
+    if isinstance(error, UnicodeError):
+        return f"The text is not valid in the encoding that the file or the study file gives it. {NAME_IT}"
+    return f"The file is damaged, cut short, or not of the format that its name says. {COPY_AGAIN}"

@@ -1,0 +1,30 @@
+"""What each format's reader provides. Its errors leave out the file's name, which `sheet` adds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from reportgen import limits
+from reportgen.data.values import ReadOptions
+from reportgen.errors import InputError
+
+COPY_AGAIN = "Copy or export it again."
+
+
+@dataclass(frozen=True)
+class Source:
+    """An opened file: its columns as it names them, and the means to read some of them."""
+
+    names: Sequence[str]  # "" for a column that holds no data, such as row numbers
+    labels: Sequence[str]
+    load: Callable[[list[int]], list[pa.ChunkedArray]]  # the columns at these rising positions
+    options: ReadOptions  # the user's, with what the file itself shows
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > limits.UNPACKED_BYTES:
+        raise InputError(
+            f"The file unpacks to more than {limits.UNPACKED_BYTES / 2**30:g} GB, the limit for a compressed"
+            " file. Split it into several files, or export it as XPT or CSV."
+        )

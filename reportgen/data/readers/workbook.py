@@ -1,0 +1,56 @@
+"""Excel workbooks."""
+
+import zipfile
+from pathlib import Path
+
+import pyarrow as pa
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from reportgen.data.readers.cells import cell_array, cell_text
+from reportgen.data.readers.choices import choose_part
+from reportgen.data.readers.header import SEARCHED_ROWS, column_titles, find_header
+from reportgen.data.readers.source import Source, check_unpacked_size
+from reportgen.data.values import ReadOptions
+from reportgen.errors import InputError
+
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_LOCKED = "The workbook is locked with a password. Save a copy without one."
+
+
+def open_source(path: Path, options: ReadOptions) -> Source:
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
+    elif _ENCRYPTED in path.read_bytes():
+        raise InputError(_LOCKED)
+    try:
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            sheet = book.get_sheet_by_name(_sheet_name(book, options.sheet, path))
+    except PasswordError:
+        raise InputError(_LOCKED) from None
+    first = sheet.to_python(skip_empty_area=False, nrows=max(SEARCHED_ROWS, options.header_row or 0))
+    top = [[cell_text(cell) for cell in row] for row in first]
+    at = find_header(top, options.header_row, path)
+    names = column_titles(top[at], top[at + 1 :])
+
+    def load(positions: list[int]) -> list[pa.ChunkedArray]:
+        body = sheet.to_python(skip_empty_area=False)[at + 1 :]
+        rows = [row for row in body if any(not isinstance(cell, str) or cell.strip() for cell in row)]
+        columns = ([None if row[position] == "" else row[position] for row in rows] for position in positions)
+        return [pa.chunked_array([cell_array(cells, options.decimal)]) for cells in columns]
+
+    return Source(names, [""] * len(names), load, options)
+
+
+def _sheet_name(book: CalamineWorkbook, chosen: str | None, path: Path) -> str:
+    """The chosen sheet, or the one named as the file is, or the only visible one that holds anything."""
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in sheets]
+    if chosen is None and path.stem.lower() in (name.strip().lower() for name in names):
+        chosen = path.stem
+    if chosen is None and len(names) != 1:
+        visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        names = [name for name in visible if book.get_sheet_by_name(name).height]
+        if not names:
+            raise InputError("The workbook has no sheet with data in it. Export it again.")
+    return names[choose_part(names, chosen, "sheet", path)]

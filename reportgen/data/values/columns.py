@@ -1,0 +1,157 @@
+"""Types one column. The result depends on its name and values, never on the format they came in."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_float_dtype
+
+from reportgen.data.values import dates, numbers, text
+from reportgen.data.values.date_text import iso_texts, look_like_dates
+from reportgen.data.values.distinct import DATETIME, Distinct
+from reportgen.data.values.names import Role, role_of
+from reportgen.data.values.options import ReadOptions
+
+_DATE_ROLES = (Role.DATE, Role.DATETIME, Role.ISO_DATE)
+
+
+class Typed(NamedTuple):
+    values: pd.Series
+    texts: pd.Series | None = None  # the original text of the values that became missing
+    warnings: tuple[str, ...] = ()
+
+
+def typed(series: pd.Series, name: str, options: ReadOptions) -> Typed:
+    """The column as `str`, float64 or datetime64[us], by the rules for the upper-case name `name`."""
+    role = role_of(name)
+    if series.dtype == "float64" and role in (Role.NUMBER, Role.UNKNOWN):
+        finite = np.isfinite(series)
+        if role is Role.NUMBER or finite.any():
+            return Typed(series.where(finite))
+    column = Distinct.of(series)
+    if role is Role.UNKNOWN:
+        role = _role_by_value(column.values, name, options)
+    if role is Role.NUMBER:
+        return _numbers(column, name, options)
+    if role in _DATE_ROLES:
+        return _dates(column, name, role, options)
+    return _texts(column, name, role, options)
+
+
+def as_number(series: pd.Series) -> pd.Series:
+    """Float64; missing where the value is no number."""
+    return typed(series, "AVAL", ReadOptions()).values
+
+
+def as_identifier(series: pd.Series) -> pd.Series:
+    """Text, with 1001.0 as "1001" and "001" kept."""
+    return typed(series, "USUBJID", ReadOptions()).values
+
+
+def _role_by_value(values: pd.Series, name: str, options: ReadOptions) -> Role:
+    if values.empty:
+        return Role.TEXT
+    if values.dtype != "str":
+        return Role.NUMBER if is_float_dtype(values) else Role.DATETIME
+    real = values[~numbers.is_missing_mark(values)]
+    if real.empty:
+        return Role.UNKNOWN if values.str.startswith(".").all() else Role.TEXT
+    if numbers.are_quantities(real, options.decimal):
+        return Role.NUMBER
+    if look_like_dates(real):
+        return (
+            Role.DATETIME
+            if dates.whole_dates(iso_texts(real, name, options.date_order).texts).notna().all()
+            else Role.TEXT
+        )
+    if real.str.fullmatch(r"\d\d?:\d\d:\d\d(?:\.\d+)?").all():
+        return Role.TIME
+    if real.str.upper().isin(["TRUE", "FALSE"]).all():
+        return Role.FLAG
+    return Role.RESULT
+
+
+def _numbers(column: Distinct, name: str, options: ReadOptions) -> Typed:
+    if is_float_dtype(column.values):
+        return Typed(column.spread(column.values))
+    texts = text.as_text(column.values)
+    parsed = numbers.parse_numbers(texts, options.decimal)
+    lost = parsed.isna() & ~numbers.is_missing_mark(texts)
+    if not lost.any():
+        return Typed(column.spread(parsed))
+    if options.decimal == ",":
+        texts = numbers.with_decimal_point(texts)
+    warning = (
+        f"{name} has {_count(column.rows(lost))} with text in place of a number, as results beyond a limit of"
+        " quantitation have. Statistics take them as missing; listings show the text."
+    )
+    return Typed(column.spread(parsed), column.spread(texts.where(lost)), (warning,))
+
+
+def _dates(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typed:
+    values = column.values
+    none = pd.Series(False, values.index)
+    if values.dtype == DATETIME:
+        written, short_year = dates.datetime_text(values), none
+        iso, moments = written, values
+    else:
+        written = text.as_text(values)
+        written = written.mask(numbers.is_missing_mark(written))
+        found = dates.read_dates(values[written.notna()], name, options)
+        iso, short_year = (
+            found.texts.reindex(values.index),
+            found.short_year.reindex(values.index, fill_value=False),
+        )
+        moments = dates.whole_dates(iso)
+    open_ended = moments.dt.year >= 9999
+    rest = iso[moments.isna()]
+    partial = (dates.iso_bounds(rest)[0].notna() | rest.str.startswith("--")).reindex(
+        values.index, fill_value=False
+    )
+    unreadable = written.notna() & moments.isna() & ~partial
+    shown = iso.mask(unreadable, written).mask(open_ended)
+    keeps_text = role is Role.ISO_DATE
+    fate = "Analyses take them as missing; listings show the text."
+    notes = (
+        (open_ended, "with a date in the year 9999, which stands for no date. They are read as missing."),
+        (short_year & ~unreadable, "with a two-digit year. They are read as 1940 to 2039."),
+        (none if keeps_text else partial, f"with a partial date. {fate}"),
+        (unreadable, f"with text that is not a date. {fate}"),
+    )
+    warnings = tuple(
+        f"{name} has {_count(column.rows(where))} {note}" for where, note in notes if where.any()
+    )
+    if keeps_text:
+        return Typed(column.spread(shown), None, warnings)
+    moments = (moments.dt.normalize() if role is Role.DATE else moments).mask(open_ended)
+    lost = partial | unreadable
+    return Typed(column.spread(moments), column.spread(shown.where(lost)) if lost.any() else None, warnings)
+
+
+def _texts(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typed:
+    texts = text.as_text(column.values)
+    warnings: tuple[str, ...] = ()
+    if role is Role.IDENTIFIER:
+        texts = text.identifiers(texts)
+    elif role is Role.FLAG:
+        texts = text.flags(texts)
+    elif role is Role.TIME:
+        texts = text.times_of_day(texts)
+    elif role is Role.TERM:
+        texts = texts.str.upper()
+    elif role is Role.RESULT and options.decimal == ",":
+        texts = numbers.with_decimal_point(texts)
+    elif role is Role.UNKNOWN:  # nothing but SAS's missing values
+        texts = texts.mask(texts.notna())
+    elif role is Role.CATEGORY and texts.str.lower().nunique() < texts.nunique():
+        merged = text.commonest_case(texts, column.counts())
+        warnings = (
+            f"{name} has {_count(column.rows(merged != texts))} whose text differs from other records' only in"
+            " letter case. They are read with the commonest spelling.",
+        )
+        texts = merged
+    return Typed(column.spread(texts), None, warnings)
+
+
+def _count(rows: int) -> str:
+    return f"{rows:,} record{'' if rows == 1 else 's'}"
