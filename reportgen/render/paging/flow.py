@@ -1,0 +1,181 @@
+"""Runs the blocks of each display down its pages."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from reportgen.errors import InputError
+from reportgen.model import Display, Figure, Listing, Output, Profiles, Table, Text
+from reportgen.render import paths
+from reportgen.render.paging import pictures
+from reportgen.render.paging.grid import grid_of
+from reportgen.render.paging.pages import Body, Item, Page, Paragraph, Prose, Slice, Strip, Typesetter
+from reportgen.render.paging.panels import panels_of
+from reportgen.render.paging.rows import Rows
+from reportgen.render.paging.text import LEADING
+from reportgen.render.paging.titles import notes, paragraph, titles
+
+_SLACK = 1e-6
+_BLOCK_GAP = 10.0
+_SMALL_GAP = 4.0
+_NOTES_SHARE = 0.3
+_SEE_END = "The footnotes are at the end of this display."
+
+
+def paginate(output: Output, body: Body, root: Path, typeset: Typesetter, opens: bool = True) -> list[Page]:
+    """The pages of the displays that are meant for print."""
+    printed = [display for display in output.displays if _prints(display)]
+    if opens and output.text and not printed:
+        printed = [Display("", "", ())]
+    pages: list[Page] = []
+    for display in printed:
+        flow = _Flow(output, display, body, typeset)
+        if opens and not pages and output.text:
+            flow.text(output.text)
+        stems = iter(paths.figures(output.heading.id, display))
+        for block in display.blocks:
+            if isinstance(block, Text):
+                flow.text(block)
+            elif isinstance(block, Figure):
+                flow.figure(pictures.files(*next(stems), root))
+            elif isinstance(block, Table | Listing):
+                flow.table(block)
+        pages += flow.finish()
+    return pages
+
+
+def _prints(display: Display) -> bool:
+    only_profiles = bool(display.blocks) and all(isinstance(block, Profiles) for block in display.blocks)
+    return display.medium != "screen" and not only_profiles
+
+
+class _Flow:
+    def __init__(self, output: Output, display: Display, body: Body, typeset: Typesetter):
+        self.name, self.body, self.typeset = output.heading.id, body, typeset
+        self.subtitle = display.subtitle
+        self.titles = titles(output, display, body)
+        self.source = notes((output.source,), body)
+        self.notes, self.endnotes = notes(display.footnotes, body), list[Paragraph]()
+        # Footnotes that would crowd out the table on every page are printed once, after it.
+        if _height(self.notes) > _NOTES_SHARE * body.height:
+            self.notes, self.endnotes = notes((_SEE_END,), body), self.notes
+        self.top = _height(self.titles) + _SMALL_GAP + 2
+        self.bottom = body.height - _height(self.notes) - _height(self.source) - _SMALL_GAP
+        self.page = self.bottom - self.top
+        if self.page < body.height / 4:
+            raise self._no_room("title, subtitle, population and source lines")
+        self.pages: list[Page] = []
+        self._turn()
+
+    @property
+    def fresh(self) -> bool:
+        return len(self.pages[-1].items) == len(self.titles)
+
+    def room(self, gap: float = _BLOCK_GAP) -> float:
+        return self.page if self.fresh else self.bottom - self.y - gap
+
+    def put(self, *items: Item, gap: float = _BLOCK_GAP) -> None:
+        """Places items that belong together, on the next page if they do not fit on this one."""
+        if not self.fresh and _height(items) > self.room(gap) + _SLACK:
+            self._turn()
+        self._stack(items, self.y if self.fresh else self.y + gap)
+
+    def text(self, text: Text) -> None:
+        if not text.html.strip():
+            return
+        if self.room() < 6 * LEADING * self.body.size:
+            self._turn()
+        for piece in self.typeset(text, self.room(), self.page):
+            if not piece.first:
+                self._turn()
+            self.put(piece)
+
+    def figure(self, files: list[Path]) -> None:
+        # Smaller print is better than a page that holds nothing but a few lines of introduction.
+        alone = all(isinstance(item, Prose) for _, item in self.pages[-1].items[len(self.titles) :])
+        least = 0.88 if alone and len(files) == 1 else pictures.READABLE
+        for at, strip in enumerate(pictures.strips(files, self.body.width, self.page, self.room(), least)):
+            self.put(strip, gap=pictures.GAP if at else _BLOCK_GAP)
+
+    def table(self, block: Table | Listing) -> None:
+        if not block.columns or not len(block.rows if isinstance(block, Table) else block.cells):
+            self.put(*self._caption(block.caption), paragraph("None.", self.body.width, self.body.size))
+            return
+        panels = panels_of(grid_of(block), self.body.size, self.body.width)
+        rows = Rows(panels)
+
+        def captions(again: bool) -> list[list[Paragraph]]:
+            text = f"{block.caption} (continued)" if again and block.caption else block.caption
+            marks = [f"Panel {at} of {len(panels)}" * (len(panels) > 1) for at in range(1, len(panels) + 1)]
+            return [
+                self._caption(". ".join(filter(None, [text.rstrip(".") if m else text, m]))) for m in marks
+            ]
+
+        first, later = captions(False), captions(True)
+        above = max(_height(c) + p.head_height for c, p in zip(later, panels, strict=True)) + rows.pad
+        if self.page - above < rows.leading + rows.pad:
+            raise self._no_room("caption and column heads")
+        self._keep_whole(above + rows.ends[-1], len(panels) > 1)
+        start = skip = 0
+        while start < rows.count:
+            run = rows.take(start, skip, self.room() - above, self.page - above)
+            if run is None:
+                self._turn()
+                continue
+            for caption, panel in zip(later if start or skip else first, panels, strict=True):
+                self.put(*caption, Slice(panel, rows, run))
+            start, skip = (run.stop - 1, run.cut) if run.cut else (run.stop, 0)
+            if start < rows.count:
+                self._turn()
+
+    def finish(self) -> list[Page]:
+        for at, note in enumerate(self.endnotes):
+            # Line by line if it must be, since one footnote can be longer than a page.
+            lines = range(len(note.setting.lines)) if note.height > self.page / 4 else ()
+            for piece in [replace(note, setting=note.setting.part(n, n + 1)) for n in lines] or [note]:
+                self.put(
+                    piece, gap=0 if at or isinstance(self.pages[-1].items[-1][1], Paragraph) else _SMALL_GAP
+                )
+        if self.endnotes:
+            self.notes = []
+        self._close()
+        return self.pages
+
+    def _keep_whole(self, height: float, wide: bool) -> None:
+        """Starts a new page for a table that would be cut badly here."""
+        if self.fresh or height <= self.room():
+            return
+        after_figure = isinstance(self.pages[-1].items[-1][1], Strip)
+        small = height <= (self.page if after_figure and self.room() < self.page / 2 else self.page / 4)
+        if small or self.room() < self.page * (0.6 if wide else 0.2):
+            self._turn()
+
+    def _caption(self, text: str) -> list[Paragraph]:
+        caption = paragraph(text, self.body.width, self.body.size, "bold", "accent")
+        return [replace(caption, after=3.0)] if caption.setting.lines else []
+
+    def _turn(self) -> None:
+        if self.pages:
+            self._close()
+        self.pages.append(Page("" if self.pages else self.subtitle))
+        self._stack(self.titles, 0.0)
+        self.y = self.top
+
+    def _close(self) -> None:
+        self._stack(self.notes, self.y + _SMALL_GAP)
+        self._stack(self.source, self.body.height - _height(self.source))
+
+    def _stack(self, items: Sequence[Item], y: float) -> None:
+        for item in items:
+            self.pages[-1].items.append((y, item))
+            y += item.height
+        self.y = y
+
+    def _no_room(self, what: str) -> InputError:
+        return InputError(
+            f'output "{self.name}": its {what} leave no room on the page. Shorten them, or lower the font size.'
+        )
+
+
+def _height(items: Sequence[Item]) -> float:
+    return sum(item.height for item in items)

@@ -1,0 +1,96 @@
+"""What stands on a page."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from reportgen.model import Text
+from reportgen.render.paging.panels import Panel, Setting
+from reportgen.render.paging.rows import Line, Rows, Run
+from reportgen.render.paging.text import LEADING
+
+
+@dataclass(frozen=True)
+class Body:
+    """The part of a page that lies between the running header and footer, and the size of its text."""
+
+    width: float
+    height: float
+    size: float
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """A title, a caption or a note. `aside` stands at the right end of its one line; `after` is space below."""
+
+    setting: Setting
+    size: float
+    aside: Setting | None = None
+    after: float = 0.0
+
+    @property
+    def height(self) -> float:
+        return len(self.setting.lines) * self.size * LEADING + self.after
+
+
+@dataclass(frozen=True)
+class Slice:
+    """Column heads and a run of rows."""
+
+    panel: Panel
+    rows: Rows
+    run: Run
+
+    @property
+    def height(self) -> float:
+        return self.panel.head_height + self.run.height + self.rows.pad
+
+    def lines(self) -> Iterator[Line]:
+        return self.rows.lines(self.panel, self.run)
+
+
+@dataclass(frozen=True)
+class Picture:
+    path: Path
+    x: float
+    width: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Strip:
+    """Pictures side by side."""
+
+    pictures: tuple[Picture, ...]
+
+    @property
+    def height(self) -> float:
+        return max(picture.height for picture in self.pictures)
+
+
+@dataclass(frozen=True)
+class Prose:
+    """One page's share of a text. `drawing` is whatever its typesetter made of it."""
+
+    text: Text
+    first: bool
+    height: float
+    drawing: Any
+
+
+Item = Paragraph | Slice | Strip | Prose
+
+Typesetter = Callable[[Text, float, float], Sequence[Prose]]
+"""Sets a text, given the room on its first page and on those that follow."""
+
+
+@dataclass
+class Page:
+    """Items with the distance of each from the top of the body. The first is the output's title.
+
+    `opens` is the subtitle of the display that starts on this page, if one does.
+    """
+
+    opens: str
+    items: list[tuple[float, Item]] = field(default_factory=list)

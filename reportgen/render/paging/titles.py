@@ -1,0 +1,34 @@
+"""The paragraphs that frame a display on each of its pages: titles above; footnotes and source below."""
+
+from dataclasses import replace
+
+from reportgen.model import Display, Output
+from reportgen.render.fonts import Style
+from reportgen.render.paging.grid import Content
+from reportgen.render.paging.pages import Body, Paragraph
+from reportgen.render.paging.panels import Role, set_text
+from reportgen.render.paging.text import clean, width
+
+_COUNT = " (9999 of 9999)"
+
+
+def paragraph(text: str, room: float, size: float, style: Style = "regular", role: Role = "ink") -> Paragraph:
+    return Paragraph(replace(set_text(Content(clean(text), style), size, 0, room), role=role), size)
+
+
+def titles(output: Output, display: Display, body: Body) -> list[Paragraph]:
+    """The title leaves room for the count of the output's pages, which is known only at the end."""
+    room = body.width - width(_COUNT, "regular", body.size)
+    title = paragraph(output.heading.full.strip() or output.heading.id, room, body.size + 2, "bold", "accent")
+    subtitle = paragraph(display.subtitle, body.width, body.size + 1, "bold")
+    population = paragraph(output.population, body.width, body.size, role="muted")
+    # A landscape page has width to spare and no height, so the two share a line if they can.
+    if len(subtitle.setting.lines) == len(population.setting.lines) == 1:
+        left = body.width - width(population.setting.text, "regular", body.size)
+        if width(subtitle.setting.text, "bold", subtitle.size) + 3 * body.size < left:
+            return [title, replace(subtitle, aside=replace(population.setting, lefts=(left,)))]
+    return [line for line in (title, subtitle, population) if line.height]
+
+
+def notes(texts: tuple[str, ...], body: Body) -> list[Paragraph]:
+    return [paragraph(text, body.width, body.size, role="muted") for text in texts if clean(text)]

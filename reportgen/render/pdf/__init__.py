@@ -1,0 +1,7 @@
+"""The PDF: each output is rendered to parts that stand alone, and the parts are assembled into files."""
+
+from reportgen.render.pdf.assembly import assemble
+from reportgen.render.pdf.parts import render_part
+from reportgen.render.pdf.sheets import Part
+
+__all__ = ["Part", "assemble", "render_part"]

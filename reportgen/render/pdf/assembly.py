@@ -1,0 +1,130 @@
+"""Puts the parts in order, numbers the pages, and writes the whole report and each output alone."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from reportgen.model import Display, Heading, Output, Report
+from reportgen.render import paths
+from reportgen.render.paging.panels import Setting
+from reportgen.render.paging.text import clean, width, wrap
+from reportgen.render.pdf.frame import frame
+from reportgen.render.pdf.front import CONTENTS, chapters, render_front
+from reportgen.render.pdf.lettering import Lettering, missing_warning
+from reportgen.render.pdf.painter import Painter
+from reportgen.render.pdf.parts import missing_in, render_part
+from reportgen.render.pdf.sheets import Box, Part, Sheet, merged
+from reportgen.render.pdf.writer import Book, Bookmark, Leaf, write
+
+
+class _Placed(NamedTuple):
+    """A sheet, with what the running header and the title say of it wherever it goes."""
+
+    sheet: Sheet
+    section: str = ""
+    count: str = ""
+    slots: Sequence[tuple[str, Box]] = ()
+
+
+def assemble(report: Report, parts: Mapping[str, Sequence[Part]], root: Path) -> tuple[str, ...]:
+    """Writes report.pdf and pdf/ID.pdf. Returns the warnings that belong to no part."""
+    binder = _Binder(report, root)
+    front = render_front(report, frame(report.identity, report.layout, False), root)
+    placed: list[_Placed] = []
+    starts: dict[str, int] = {}
+    used = [front.part]
+
+    def open_run(name: str, section: str = "") -> None:
+        starts[name] = len(placed)
+        placed.extend(
+            _Placed(front.part.sheets[at], section, "", front.slots[at]) for at in front.runs.get(name, ())
+        )
+
+    open_run("")
+    open_run(CONTENTS)
+    bookmarks = [Bookmark("Cover", 0), Bookmark("Contents", starts[CONTENTS])]
+    for chapter in chapters(report):
+        open_run(chapter.id, chapter.title)
+        children = []
+        for heading in chapter.headings:
+            own = [part for part in parts[heading.id] if part.sheets] or [_notice(heading, report, root)]
+            sheets = [sheet for part in own for sheet in part.sheets]
+            pages = [_Placed(s, chapter.title, f"({at} of {len(sheets)})") for at, s in enumerate(sheets, 1)]
+            title = f"{report.identity.study}: {heading.full}"
+            binder.write(
+                paths.pdf(heading.id), title, pages, own, [_bookmark(heading, own, 0)], {heading.id: 0}
+            )
+            starts[heading.id] = len(placed)
+            children.append(_bookmark(heading, own, len(placed)))
+            placed += pages
+            used += own
+        bookmarks.append(Bookmark(chapter.title, min(starts[chapter.id], len(placed) - 1), children))
+    title = ": ".join(filter(None, [report.identity.study, report.identity.title]))
+    binder.write(paths.REPORT_PDF, title, placed, used, bookmarks, starts)
+    return tuple(dict.fromkeys([*front.part.warnings, *binder.warnings]))
+
+
+class _Binder:
+    def __init__(self, report: Report, root: Path) -> None:
+        self.report, self.root = report, root
+        self.frames = {wide: frame(report.identity, report.layout, wide) for wide in (False, True)}
+        self.warnings = [warning for framed in self.frames.values() for warning in framed.warnings]
+
+    def write(
+        self,
+        name: str,
+        title: str,
+        pages: list[_Placed],
+        parts: list[Part],
+        bookmarks: list[Bookmark],
+        starts: dict[str, int],
+    ) -> None:
+        lettering = Lettering()
+        painters = {
+            wide: Painter(self.frames[wide], lettering) for wide in sorted({p.sheet.landscape for p in pages})
+        }
+        leaves = []
+        for number, page in enumerate(pages, 1):
+            painter = painters[page.sheet.landscape]
+            _stamp(painter, page, f"Page {number} of {len(pages)}", starts)
+            leaves.append(Leaf(page.sheet, painter.frame, painter.operators()))
+        drawings = [d for p in painters.values() for d in (p.frame.drawing, p.frame.watermark) if d]
+        glyphs = merged(
+            [*(thing.glyphs for thing in parts), *(d.glyphs for d in drawings), lettering.glyphs()]
+        )
+        if name == paths.REPORT_PDF:
+            self.warnings += missing_warning(lettering.missing | missing_in(drawings))
+        write(Book(title, leaves, glyphs, bookmarks, starts), self.report, self.root / name)
+
+
+def _stamp(painter: Painter, page: _Placed, number: str, starts: dict[str, int]) -> None:
+    framed = painter.frame
+    size, body = framed.size, framed.box
+
+    def put(text: str, box: Box, right: bool = False, muted: bool = True) -> None:
+        x = box.x + box.width - width(text, "regular", size) if right else box.x
+        painter.text(Setting(text, (text,), (x,), role="muted" if muted else "ink"), box.y, size)
+
+    if page.sheet.title_end:
+        put(f" {page.count}", Box(*page.sheet.title_end, 0, 0))
+    for target, box in page.slots:
+        if target in starts:
+            put(str(starts[target] + 1), box, right=True, muted=False)
+    if page.section and (box := framed.drawing.anchors.get("section")) and box.width > 5 * size:
+        first, *more = wrap(clean(page.section), "regular", size, box.width - size) or ("",)
+        put(first + "…" * bool(more), box.moved(-body.x, -body.y))
+    put(number, framed.drawing.anchors["page-number"].moved(-body.x, -body.y), right=True)
+
+
+def _bookmark(heading: Heading, parts: list[Part], start: int) -> Bookmark:
+    displays, page = [], start
+    for part in parts:
+        displays += [Bookmark(subtitle, page + offset) for subtitle, offset in part.bookmarks]
+        page += part.page_count
+    return Bookmark(heading.full, start, displays if len(displays) > 1 else ())
+
+
+def _notice(heading: Heading, report: Report, root: Path) -> Part:
+    """Keeps the numbering whole when an output has nothing to print."""
+    display = Display("notice", "", (), ("Nothing of this output is printed. It is shown in the site.",))
+    return render_part(Output(heading, (display,)), report.identity, report.layout, root)

@@ -1,0 +1,77 @@
+"""The page frame: the running header and footer, and the room that they leave."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+import tinycss2
+from tinycss2.color4 import parse_color
+
+from reportgen.errors import InputError, Problem
+from reportgen.model import Identity, Layout
+from reportgen.render import templates
+from reportgen.render.paging.pages import Body
+from reportgen.render.pdf import weasy
+from reportgen.render.pdf.sheets import Box, Drawing
+
+_PAPERS = {"letter": (612.0, 792.0), "a4": (595.28, 841.89)}
+_COLOUR = re.compile("--(ink|muted|accent|flag|rule|hairline)")
+
+Colours = dict[str, tuple[float, float, float]]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`drawing` goes under the page's content and `watermark` over it. `box` is the place of the body."""
+
+    landscape: bool
+    drawing: Drawing
+    watermark: Drawing | None
+    box: Box
+    size: float
+    colours: Colours
+    warnings: tuple[str, ...]
+
+    @property
+    def body(self) -> Body:
+        return Body(self.box.width, self.box.height, self.size)
+
+
+def frame(identity: Identity, layout: Layout, landscape: bool) -> Frame:
+    return _frame(identity, layout, landscape, weasy.revision(layout))
+
+
+@lru_cache(maxsize=8)
+def _frame(identity: Identity, layout: Layout, landscape: bool, _revision: object) -> Frame:
+    width, height = sorted(_PAPERS[layout.paper], reverse=landscape)
+    values = {"identity": identity, "landscape": landscape, "width": width, "height": height}
+    (drawing, *overflow), warnings = weasy.draw("pdf/frame.html", layout, None, **values)
+    if not {"body", "page-number"} <= drawing.anchors.keys():
+        message = 'The frame needs an element with id="body" and one with id="page-number".'
+        raise InputError(Problem(message, "pdf/frame.html"))
+    if overflow or drawing.anchors["body"].height < height / 2:
+        raise InputError("The PDF's header and footer fill half of the page or more. Shorten their text.")
+    watermark = None
+    if layout.watermark:
+        (watermark, *_), more = weasy.draw("pdf/watermark.html", layout, None, **values)
+        warnings += more
+    box = drawing.anchors["body"]
+    return Frame(landscape, drawing, watermark, box, layout.font_size, _colours(layout), tuple(warnings))
+
+
+def _colours(layout: Layout) -> Colours:
+    """The colours of what we paint ourselves, from the `:root` rules of the style sheets."""
+    colours: Colours = {}
+    shipped = templates.find(Layout(), "pdf/report.css")
+    for path in [shipped, *(templates.find(layout, f"pdf/{name}.css") for name in ("report", "custom"))]:
+        for rule in tinycss2.parse_stylesheet_bytes(path.read_bytes(), skip_comments=True)[0]:
+            if rule.type != "qualified-rule" or tinycss2.serialize(rule.prelude).strip() != ":root":
+                continue
+            for line in tinycss2.parse_blocks_contents(rule.content):
+                if line.type == "declaration" and _COLOUR.fullmatch(line.name):
+                    colour = parse_color(tinycss2.serialize(line.value))
+                    if getattr(colour, "space", None) not in ("srgb", "hsl", "hwb"):
+                        message = f"{line.name} must be a plain colour, such as #1f4e79."
+                        raise InputError(Problem(message, f"pdf/{path.name}:{line.source_line}"))
+                    colours[line.name[2:]] = colour.to("srgb").coordinates
+    return colours

@@ -1,0 +1,97 @@
+"""The pages that belong to no output: the cover, the contents, and the text that opens a section."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from markupsafe import Markup
+
+from reportgen.model import Heading, Report, Text
+from reportgen.render.pdf import weasy
+from reportgen.render.pdf.frame import Frame
+from reportgen.render.pdf.lettering import Lettering
+from reportgen.render.pdf.painter import Painter
+from reportgen.render.pdf.parts import finish
+from reportgen.render.pdf.sheets import Box, Drawing, Part
+
+CONTENTS = "_contents"
+_SLOT = "page-of:"
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A section, or the appendices. Links name it by `id`, which no output can have."""
+
+    id: str
+    title: str
+    text: Markup
+    headings: tuple[Heading, ...]
+
+    @property
+    def has_page(self) -> bool:
+        """Without text, the heading shows in the running header and takes no page of its own."""
+        return bool(self.text) or not self.headings
+
+
+@dataclass(frozen=True)
+class Front:
+    """`runs` gives the sheets of the cover (""), the contents, and each chapter that has a page.
+
+    `slots` are the boxes on each sheet that wait for the page number of a chapter or an output.
+    """
+
+    part: Part
+    runs: Mapping[str, range]
+    slots: list[list[tuple[str, Box]]]
+
+
+def chapters(report: Report) -> list[Chapter]:
+    found = [
+        Chapter(
+            f"_section-{position}",
+            f"{section.number} {section.title}".strip(),
+            _html(section.text),
+            tuple(entry.heading for entry in section.entries),
+        )
+        for position, section in enumerate(report.sections, 1)
+    ]
+    return found + [Chapter("_appendices", "Appendices", Markup(), report.appendices)] * bool(
+        report.appendices
+    )
+
+
+def render_front(report: Report, framed: Frame, root: Path) -> Front:
+    """Sets them all in one run. Page numbers are stamped later, so that the contents need no second run."""
+    every = chapters(report)
+    drawings, warnings = weasy.draw(
+        "pdf/front.html",
+        report.layout,
+        root,
+        identity=report.identity,
+        about=_html(report.about),
+        chapters=every,
+        width=framed.box.width,
+        height=framed.box.height,
+    )
+    lettering = Lettering()
+    painter = Painter(framed, lettering)
+    sheets = []
+    for drawing in drawings:
+        painter.drawing(drawing, 0)
+        sheets.append(painter.sheet())
+    names = {CONTENTS, *(chapter.id for chapter in every)}
+    starts = {"": 0}
+    for drawing in drawings:
+        starts |= {name: drawing.page for name in drawing.anchors if name in names and name not in starts}
+    stops = [*list(starts.values())[1:], len(drawings)]
+    runs = {name: range(start, stop) for (name, start), stop in zip(starts.items(), stops, strict=True)}
+    return Front(finish(sheets, lettering, warnings), runs, [_slots(drawing) for drawing in drawings])
+
+
+def _slots(drawing: Drawing) -> list[tuple[str, Box]]:
+    """A slot's id is `page-of:`, a word that makes it unique, a colon, and the id of what it refers to."""
+    return [(name.split(":", 2)[-1], box) for name, box in drawing.anchors.items() if name.startswith(_SLOT)]
+
+
+def _html(text: Text | None) -> Markup:
+    return Markup(text.html.strip() if text else "")

@@ -1,0 +1,82 @@
+"""Renders an output, or a run of its displays, to sheets."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from markupsafe import Markup
+
+from reportgen.model import Identity, Layout, Output, Text
+from reportgen.render import fonts
+from reportgen.render.paging.flow import paginate
+from reportgen.render.paging.pages import Page, Paragraph, Prose
+from reportgen.render.pdf import weasy
+from reportgen.render.pdf.frame import Frame, frame
+from reportgen.render.pdf.lettering import Lettering, missing_warning
+from reportgen.render.pdf.painter import Painter
+from reportgen.render.pdf.sheets import Drawing, Part, Sheet, merged
+
+
+def render_part(
+    output: Output, identity: Identity, layout: Layout, root: Path, *, opens: bool = True
+) -> Part:
+    """`root` holds the figures' PNGs. The part that `opens` its output carries the output's text."""
+    framed, pages, warnings = lay_out(output, identity, layout, root, opens)
+    lettering = Lettering()
+    painter = Painter(framed, lettering)
+    sheets = []
+    for page in pages:
+        for y, item in page.items:
+            painter.paint(y, item)
+        title = page.items[0][1]
+        assert isinstance(title, Paragraph)
+        sheets.append(painter.sheet(title))
+    bookmarks = tuple((page.opens, position) for position, page in enumerate(pages) if page.opens)
+    return finish(sheets, lettering, warnings, bookmarks)
+
+
+def lay_out(
+    output: Output, identity: Identity, layout: Layout, root: Path, opens: bool = True
+) -> tuple[Frame, list[Page], list[str]]:
+    """An output's frame and pages, and the warnings from setting its text."""
+    framed = frame(identity, layout, output.landscape)
+    warnings: list[str] = []
+
+    def typeset(text: Text, first: float, later: float) -> list[Prose]:
+        size = {"width": framed.box.width, "height": later, "first_height": first}
+        drawings, found = weasy.draw(
+            "pdf/text.html", layout, root, identity=identity, text=Markup(text.html), **size
+        )
+        warnings.extend(found)
+        return [Prose(text, drawing.page == 0, _height(drawing), drawing) for drawing in drawings]
+
+    return framed, paginate(output, framed.body, root, typeset, opens), warnings
+
+
+def finish(
+    sheets: list[Sheet],
+    lettering: Lettering,
+    warnings: list[str],
+    bookmarks: tuple[tuple[str, int], ...] = (),
+) -> Part:
+    drawings = [thing for sheet in sheets for thing in sheet.objects.values() if isinstance(thing, Drawing)]
+    warnings = warnings + missing_warning(lettering.missing | missing_in(drawings))
+    glyphs = merged([lettering.glyphs(), *(drawing.glyphs for drawing in drawings)])
+    return Part(tuple(sheets), glyphs, bookmarks, tuple(dict.fromkeys(warnings)))
+
+
+def missing_in(drawings: Iterable[Drawing]) -> set[str]:
+    """WeasyPrint numbers the characters that it has no glyph for from past the end of the font."""
+    return {
+        character
+        for drawing in drawings
+        for face, used in drawing.glyphs.items()
+        for glyph, text in used.items()
+        if not 0 < glyph < face.font.face.glyph_count
+        for character in text
+        if not fonts.invisible(character)
+    }
+
+
+def _height(drawing: Drawing) -> float:
+    end = drawing.anchors.get("end-of-text")
+    return min(end.y, drawing.height) if end else drawing.height
