@@ -1,0 +1,23 @@
+// The side bar, which is a drawer on a narrow screen, and the height of the top bar.
+Reportgen.component("#navigation", (navigation) => {
+  const bar = document.querySelector(".bar");
+  const button = bar.querySelector(".menu");
+
+  function open(wanted) {
+    navigation.classList.toggle("open", wanted);
+    button.setAttribute("aria-expanded", wanted);
+    if (wanted) navigation.querySelector("[aria-current]")?.focus();
+  }
+
+  button.addEventListener("click", () => open(!navigation.classList.contains("open")));
+  document.querySelector(".sheet").addEventListener("pointerdown", () => open(false));
+  addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || !navigation.classList.contains("open")) return;
+    open(false);
+    button.focus();
+  });
+
+  new ResizeObserver(() => document.documentElement.style.setProperty("--bar", `${bar.offsetHeight}px`)).observe(bar);
+  const current = navigation.querySelector("[aria-current]");
+  if (current) navigation.scrollTop = current.offsetTop - navigation.clientHeight / 2;
+});

@@ -1,0 +1,99 @@
+// The search box. Its index loads at first use.
+
+/** Each source takes a text test, and gives hits as { text, place, href, rank }; a lower rank comes first. */
+Reportgen.searchSources = [
+  async (test) => {
+    const { address, base, load } = Reportgen;
+    const hits = [];
+    for (const [path, title, chapter, terms] of await load(`${base}assets/search.js`)) {
+      if (test(title)) hits.push({ text: title, place: chapter, href: base + path, rank: 0 });
+      for (const [view, block, texts] of terms) {
+        for (const text of texts.filter(test)) {
+          const href = address.of(path, { view, [`filter-${block}`]: block && text });
+          hits.push({ text, place: title, href, rank: view && !block ? 1 : 2 });
+        }
+      }
+    }
+    return hits;
+  },
+];
+
+Reportgen.component(".search", (search) => {
+  const { counted, element, matcher, number } = Reportgen;
+  const MOST = 60;
+  const input = search.querySelector("input");
+  const panel = search.querySelector(".found");
+  const list = panel.querySelector("[role=listbox]");
+  const status = panel.querySelector("[role=status]");
+  let chosen = 0;
+
+  function open(wanted) {
+    panel.hidden = !wanted;
+    input.setAttribute("aria-expanded", wanted && list.children.length > 0);
+    if (!wanted || !list.children.length) input.removeAttribute("aria-activedescendant");
+  }
+
+  function choose(position) {
+    if (!list.children.length) return;
+    chosen = (position + list.children.length) % list.children.length;
+    [...list.children].forEach((option, at) => option.setAttribute("aria-selected", at === chosen));
+    input.setAttribute("aria-activedescendant", list.children[chosen].id);
+    list.children[chosen].scrollIntoView({ block: "nearest" });
+  }
+
+  /** A long text, from shortly before the word that was found. */
+  function excerpt(text, word) {
+    const at = text.toLowerCase().indexOf(word);
+    return at > 50 ? `…${text.slice(at - 25)}` : text;
+  }
+
+  async function find() {
+    const query = input.value;
+    const { words, test } = matcher(query);
+    if (!words.length) return open(false);
+    let hits = [];
+    try {
+      hits = (await Promise.all(Reportgen.searchSources.map((source) => source(test)))).flat();
+      if (query !== input.value) return;
+      status.textContent = hits.length > MOST
+        ? `The first ${MOST} of ${number(hits.length)} results. Type more to narrow them.`
+        : counted(hits.length, "result");
+    } catch (error) {
+      status.textContent = `The search is not available: ${error.message}.`;
+    }
+    // "ALT" should find the parameter before it finds "Mental status altered".
+    const whole = (text) => text.toLowerCase().split(/[\s(),:;]+/).includes(words[0]);
+    for (const hit of hits) hit.rank += whole(hit.text) ? 0 : 10;
+    hits.sort((a, b) => a.rank - b.rank);
+    list.replaceChildren(...hits.slice(0, MOST).map((hit, at) => element(
+      "a", { href: hit.href, role: "option", id: `found-${at}`, tabindex: -1 },
+      element("span", {}, excerpt(hit.text, words[0])), element("small", {}, hit.place),
+    )));
+    list.hidden = !hits.length;
+    open(true);
+    choose(0);
+  }
+
+  input.addEventListener("input", find);
+  input.addEventListener("focus", find);
+  input.addEventListener("blur", () => open(false));
+  panel.addEventListener("mousedown", (event) => event.preventDefault()); // or the blur would hide the link
+  list.addEventListener("click", () => input.blur());
+  input.addEventListener("keydown", (event) => {
+    if (panel.hidden || event.isComposing) return;
+    const act = {
+      ArrowDown: () => choose(chosen + 1),
+      ArrowUp: () => choose(chosen - 1),
+      Enter: () => list.children[chosen]?.click(),
+      Escape: () => open(false),
+    }[event.key];
+    if (!act) return;
+    event.preventDefault();
+    act();
+  });
+  addEventListener("keydown", (event) => {
+    if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target.matches("input, select")) return;
+    event.preventDefault();
+    input.focus();
+  });
+});

@@ -1,0 +1,120 @@
+"""The pages of a package, made from its outputs' parts. This runs in every rebuild, so it only joins."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from markupsafe import Markup
+
+from reportgen.model import Heading, Report, Section
+from reportgen.render import paths
+from reportgen.render.site.assets import logo_path, write_assets
+from reportgen.render.site.canvas import render
+from reportgen.render.site.data import script, write
+from reportgen.render.site.front import topics
+from reportgen.render.site.part import Part
+from reportgen.render.site.prose import linked, page_of, paragraphs, prose_html
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page below the front page: an output's, which has a `heading`, or that of a section's text."""
+
+    path: str
+    title: str
+    part: Part
+    heading: Heading | None = None
+    downloads: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A section, or the appendices, as the navigation shows it."""
+
+    title: str
+    pages: list[Page]
+
+
+def assemble(report: Report, parts: Mapping[str, Part], root: Path, formats: Collection[str]) -> None:
+    """Write the front page, a page for each output and section text, the assets and the search index."""
+    chapters = list(_chapters(report, parts, formats))
+    pages = [(chapter, page) for chapter in chapters for page in chapter.pages]
+    headings = {page.heading.id: page.heading for _, page in pages if page.heading}
+    profiles = [(page.path, view, ids) for _, page in pages for view, ids in page.part.profiles]
+    layout = report.layout
+
+    def write_page(path: str, template: str, **values: Any) -> None:
+        html = render(
+            layout,
+            template,
+            identity=report.identity,
+            layout=layout,
+            logo=logo_path(layout),
+            report_pdf=paths.REPORT_PDF if "pdf" in formats else "",
+            has_profiles=bool(profiles),
+            **values,
+        )
+        write(root / unquote(path), f"{html}\n".encode())
+
+    write_page(
+        "index.html",
+        "front",
+        base="",
+        navigation=render(layout, "navigation", base="", chapters=chapters, current=None),
+        about=linked(prose_html(report.about), headings, ""),
+        topics=topics(report),
+        chapters=chapters,
+        page_of=page_of,
+    )
+    order = [None, *(page for _, page in pages), None]
+    position = 0
+    for chapter in chapters:
+        # Rendered once a chapter: once a page would take time in the square of the number of outputs.
+        navigation = str(render(layout, "navigation", base="../", chapters=chapters, current=chapter))
+        for page in chapter.pages:
+            link = f'href="../{page.path}"'
+            write_page(
+                page.path,
+                "output",
+                base="../",
+                navigation=Markup(navigation.replace(link, f'{link} aria-current="page"')),
+                chapter=chapter,
+                page=page,
+                body=linked(page.part.body, headings, "../"),
+                previous=order[position],
+                next=order[position + 2],
+            )
+            position += 1
+
+    write_assets(layout, [page.part for _, page in pages], root)
+    index = [(page.path, page.title, chapter.title, page.part.terms) for chapter, page in pages]
+    write(root / "assets/search.js", script(index))
+    if profiles:
+        write(root / "assets/subjects.js", script(profiles))
+
+
+def _chapters(report: Report, parts: Mapping[str, Part], formats: Collection[str]) -> Iterator[Chapter]:
+    def page(heading: Heading, numbered: bool) -> Page:
+        downloads = [
+            ("PDF", paths.pdf(heading.id), "pdf" in formats),
+            ("RTF", paths.rtf(heading.id), numbered and "rtf" in formats),
+            ("Results (CSV)", paths.results(heading.id), numbered),
+        ]
+        offered = tuple((label, path) for label, path, exists in downloads if exists)
+        return Page(page_of(heading.id), heading.full, parts[heading.id], heading, offered)
+
+    for position, section in enumerate(report.sections, 1):
+        title = f"{section.number} {section.title}".strip()
+        pages = [page(entry.heading, bool(entry.heading.label)) for entry in section.entries]
+        if section.text:
+            pages.insert(0, Page(f"sections/{position}.html", title, _section_part(section)))
+        if pages:
+            yield Chapter(title, pages)
+    if report.appendices:
+        yield Chapter("Appendices", [page(heading, False) for heading in report.appendices])
+
+
+def _section_part(section: Section) -> Part:
+    return Part(prose_html(section.text), terms=(("", "", tuple(paragraphs(section.text))),))

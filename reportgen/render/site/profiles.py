@@ -1,0 +1,100 @@
+"""Profiles: an index of subjects, and their records in shards, so that one subject loads one small file."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from reportgen.model import Listing, Profiles
+from reportgen.render.site.canvas import Canvas, Place, render
+from reportgen.render.site.charts import Dataset
+from reportgen.render.site.listings import Records, listing_html
+
+SHARD_SUBJECTS = 100
+
+
+class _Cutter:
+    """Cuts records or a dataset into shards, keeping each subject's rows in their order."""
+
+    def __init__(self, content: Records | Dataset, owners: pd.Series, subjects: pd.Index) -> None:
+        positions = subjects.get_indexer(owners)
+        self.content = content
+        self.order = np.argsort(positions, kind="stable")
+        self.starts = np.searchsorted(positions[self.order], np.arange(len(subjects) + 1))
+
+    def shard(self, first: int) -> dict[str, Any]:
+        starts = self.starts[first : first + SHARD_SUBJECTS + 1]
+        rows = self.order[starts[0] : starts[-1]]
+        return {"starts": (starts - starts[0]).tolist(), "rows": self.content.packed(rows)}
+
+
+def profiles_html(profiles: Profiles, place: Place, canvas: Canvas) -> Markup:
+    facts = replace(profiles.facts, subject=profiles.facts.subject or 0)
+    subjects = pd.Index(_owners(facts))
+    canvas.profiles.append((place.view, tuple(subjects.tolist())))
+    canvas.charts |= profiles.timeline is not None
+
+    datasets = profiles.timeline.data if profiles.timeline else {}
+    timeline = {
+        name: _Cutter(Dataset(frame), frame["subject"], subjects)
+        for name, frame in datasets.items()
+        if "subject" in frame
+    }
+    records = [Records(_without_subject(listing)) for listing in profiles.listings]
+    listings = [
+        _Cutter(content, _owners(listing), subjects)
+        for content, listing in zip(records, profiles.listings, strict=True)
+    ]
+    all_facts = Records(facts)
+    shards = [
+        canvas.folder.add(
+            "profiles",
+            {
+                "facts": all_facts.packed(slice(first, first + SHARD_SUBJECTS)),
+                "timeline": {name: cutter.shard(first) for name, cutter in timeline.items()},
+                "listings": [cutter.shard(first) for cutter in listings],
+            },
+        )
+        for first in range(0, len(subjects), SHARD_SUBJECTS)
+    ]
+    directory = {
+        "subjects": subjects.tolist(),
+        "shardSize": SHARD_SUBJECTS,
+        "shards": shards,
+        "spec": dict(profiles.timeline.spec) if profiles.timeline else None,
+        "data": {name: Dataset(frame).packed() for name, frame in datasets.items() if name not in timeline},
+    }
+    return render(
+        canvas.layout,
+        "blocks/profiles",
+        index=listing_html(
+            _columns(facts, sorted({*range(profiles.summary), facts.subject or 0})), place, canvas
+        ),
+        directory_file=canvas.folder.add("directory", directory),
+        facts=facts,
+        timeline=profiles.timeline,
+        listings=[(content.listing, content.head()) for content in records],
+    )
+
+
+def _owners(listing: Listing) -> pd.Series:
+    if listing.subject is None:
+        raise ValueError(f'The profile listing "{listing.caption}" has no subject column to be cut by.')
+    return listing.cells.iloc[:, listing.subject]
+
+
+def _without_subject(listing: Listing) -> Listing:
+    return _columns(listing, [at for at in range(len(listing.columns)) if at != listing.subject])
+
+
+def _columns(listing: Listing, kept: list[int]) -> Listing:
+    return replace(
+        listing,
+        columns=tuple(listing.columns[at] for at in kept),
+        cells=listing.cells.iloc[:, kept],
+        keys=sum(at < listing.keys for at in kept),
+        flagged={kept.index(at): mask for at, mask in listing.flagged.items() if at in kept},
+        subject=kept.index(listing.subject) if listing.subject in kept else None,
+    )
