@@ -43,13 +43,6 @@ def with_data(spec: Mapping[str, Any], data: Mapping[str, pd.DataFrame]) -> Spec
     return {**spec, "datasets": {**spec.get("datasets", {}), **datasets}}
 
 
-def of_frame(figure: Figure, frame: int) -> Spec:
-    """The chart with the rows of one frame."""
-    cut = moving(figure)
-    data = {name: rows[rows[FRAME] == frame] if name in cut else rows for name, rows in figure.data.items()}
-    return with_data(figure.spec, data)
-
-
 def standalone(figure: Figure, titles: Sequence[Sequence[str]]) -> Spec:
     """The figure with its data and title (`titles` has each frame's lines), and a slider if it moves."""
     cut = moving(figure)
@@ -72,6 +65,11 @@ def standalone(figure: Figure, titles: Sequence[Sequence[str]]) -> Spec:
     title = {"text": text, "anchor": "start", "fontSize": 12, "fontWeight": "bold"}
     head = {"$schema": "https://vega.github.io/schema/vega-lite/v6.json", "description": figure.alt}
     return with_data({**head, **spec, "title": title}, figure.data)
+
+
+def frame_data(figure: Figure, frame: int) -> dict[str, pd.DataFrame]:
+    cut = moving(figure)
+    return {name: rows[rows[FRAME] == frame] if name in cut else rows for name, rows in figure.data.items()}
 
 
 def first_observed(figure: Figure) -> int:

@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 import pandas as pd
-from PIL import Image
+from PIL import Image, ImageChops
 
 from reportgen.model.figures import Animation, Figure, Frame
 
@@ -95,3 +95,15 @@ def swatch(colour):
     file = io.BytesIO()
     Image.new("RGB", (8, 8), colour).save(file, "PNG")
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+
+
+def difference(one, other):
+    """For each pixel, the largest difference in any channel."""
+    assert one.size == other.size
+    return np.asarray(ImageChops.difference(one.convert("RGB"), other.convert("RGB"))).max(axis=2)
+
+
+def alike(one, other):
+    """Equal, but for the smoothing of edges."""
+    differences = difference(one, other)
+    return differences.max() <= 80 and differences.mean() < 0.5

@@ -1,0 +1,47 @@
+"""The files of one figure."""
+
+import json
+from pathlib import Path
+
+from PIL import Image
+
+from reportgen.errors import some
+from reportgen.model.figures import Figure
+from reportgen.render import paths
+from reportgen.render.images import gif, glyphs, palette, png, specs, svg, titles, vega
+from reportgen.render.images.film import Film
+
+
+def render(figure: Figure, stem: str, root: Path) -> list[str]:
+    """Write a figure's pictures and specification under `root`, and return warnings."""
+    film = Film(figure)
+    (root / stem).parent.mkdir(parents=True, exist_ok=True)
+    first, frame_pngs = specs.first_observed(figure), paths.frame_pngs(stem, figure)
+    positions = list(frame_pngs) or [first]
+    exact = palette.named(film.paints())
+    for position, frame in zip(positions, film.frames(png.SCALE, positions), strict=True):
+        content = png.encode(frame, exact)
+        if position == first:
+            (root / paths.png(stem)).write_bytes(content)
+        if position in frame_pngs:
+            (root / frame_pngs[position]).write_bytes(content)
+    if figure.animation:
+        (root / paths.gif(stem)).write_bytes(gif.encode(film, figure.animation))
+    specification = json.dumps(specs.standalone(figure, film.titles), separators=(",", ":"))
+    (root / paths.specification(stem)).write_bytes(specification.encode())
+    if missing := glyphs.missing(film.characters()):
+        shown = some(f"{character} (U+{ord(character):04X})" for character in missing)
+        return [
+            f'No font on this machine has {shown}, so the figure "{figure.title}" shows boxes in their place. '
+            "Install a font for that script, such as one of the Noto family, and build again with --no-cache."
+        ]
+    return []
+
+
+def picture(figure: Figure, frame: int | None = None, scale: float = 1) -> Image.Image:
+    """Vega's own rendering of a figure under its title. `frame` is a position, by default the first observed."""
+    frame = specs.first_observed(figure) if frame is None else frame
+    whole = vega.direct_svg(specs.with_data(figure.spec, specs.frame_data(figure, frame)))
+    size = svg.parse(whole)
+    chart = svg.Drawing(size.width, size.height, size.origin, "", (svg.Part((), whole),))
+    return titles.titled(chart, titles.wrapped(figure, chart.width)).raster(scale, frame).convert("RGB")

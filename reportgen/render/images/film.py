@@ -1,0 +1,60 @@
+"""A figure laid out by Vega, from which any frame can be painted at any scale."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from html import unescape
+
+from PIL import Image
+
+from reportgen.model.figures import Figure
+from reportgen.render.images import compositing, placing, specs, svg, titles, vega
+
+_TEXT = re.compile(r">([^<]+)</t(?:ext|span)>")
+_PAINT = re.compile(r'(?:fill|stroke)="([^"]+)"')
+
+
+class Film:
+    """A still figure is a film of one frame."""
+
+    def __init__(self, figure: Figure) -> None:
+        count = len(figure.animation.frames) if figure.animation else 1
+        shared = placing.all_frames(figure) if figure.plain and count > 1 else None
+        charts = [shared] if shared else _frame_by_frame(figure, count)
+        self.width = charts[0].width
+        self.titles = titles.wrapped(figure, self.width)
+        self._drawings = [titles.titled(chart, self.titles) for chart in charts]
+
+    def frames(self, scale: float, positions: Sequence[int]) -> Iterator[Image.Image]:
+        """Opaque pictures, four bytes to the pixel."""
+        if len(self._drawings) == 1:
+            return compositing.frames(self._drawings[0], scale, positions)
+        return (self._drawings[position].raster(scale, position) for position in positions)
+
+    def characters(self) -> set[str]:
+        """Every character that is drawn."""
+        return set(unescape("".join(text for markup in self._markup() for text in _TEXT.findall(markup))))
+
+    def paints(self) -> set[str]:
+        """Every fill and stroke, as CSS."""
+        return {paint for markup in self._markup() for paint in _PAINT.findall(markup)}
+
+    def _markup(self) -> Iterator[str]:
+        for drawing in self._drawings:
+            for part in drawing.parts:
+                yield part.body if isinstance(part, svg.Part) else "".join(part.shapes)
+
+
+def _frame_by_frame(figure: Figure, count: int) -> list[svg.Drawing]:
+    """Each frame's own chart, padded so that all have one size and their plots start at one place."""
+    chart = vega.compiled(figure.spec)
+    drawings = [svg.parse(vega.to_svg(chart, specs.frame_data(figure, frame))) for frame in range(count)]
+    if count == 1:
+        return drawings
+    left, top = (max(drawing.origin[axis] for drawing in drawings) for axis in (0, 1))
+    width = math.ceil(max(left - drawing.origin[0] + drawing.width for drawing in drawings))
+    height = math.ceil(max(top - drawing.origin[1] + drawing.height for drawing in drawings))
+    return [
+        drawing.placed(left - drawing.origin[0], top - drawing.origin[1], width, height)
+        for drawing in drawings
+    ]

@@ -1,0 +1,68 @@
+"""A few colours to stand for all those of a chart."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageColor
+
+Colours = NDArray[np.uint32]
+"""Red in the lowest byte, then green, then blue."""
+
+WHITE = 0xFFFFFF
+
+
+@dataclass(frozen=True)
+class Palette:
+    """`rgb` has three bytes an entry. `entry` and `error` are those of each colour that it was chosen for."""
+
+    rgb: bytes
+    entry: NDArray[np.uint8]
+    error: NDArray[np.float32]
+
+
+def pixels(picture: Image.Image) -> Colours:
+    """The pixels of an opaque RGBA or RGBX picture, row after row, with 255 in the highest byte."""
+    return np.frombuffer(picture.tobytes(), "<u4")
+
+
+def named(paints: Iterable[str]) -> list[int]:
+    """The plain colours among these CSS paints."""
+    colours = {WHITE}
+    for paint in paints:
+        with suppress(ValueError):  # "none", gradients
+            colours.add(int.from_bytes(bytes(ImageColor.getrgb(paint)[:3]), "little"))
+    return sorted(colours)
+
+
+def choose(
+    colours: Colours, counts: NDArray[np.number], exact: list[int], size: int, enough: float
+) -> Palette:
+    """Up to `size` of the colours, and fewer once none is further than `enough` from its entry.
+
+    Entries are colours of the picture, never averages, so that flat areas keep theirs. Those in `exact` come
+    first, the commonest of them if they are many. Each further entry is the colour that is served worst, with
+    common colours counting for more.
+    """
+    channels = np.stack([(colours >> shift) & 255 for shift in (0, 8, 16)]).astype(np.float32)
+    common = np.argsort(-counts, kind="stable")
+    flat = counts[common] >= counts.sum() / 500
+    first = common[np.isin(colours[common] & WHITE, exact) | flat][: size * 3 // 4].tolist()
+    weight = np.sqrt(counts).astype(np.float32)
+    entry = np.zeros(len(colours), np.uint8)
+    squared = np.full(len(colours), np.inf, np.float32)
+    chosen: list[int] = []
+    while len(chosen) < size:
+        if len(chosen) < len(first):
+            pick = first[len(chosen)]
+        elif squared.max() > enough**2:
+            pick = int(np.argmax((squared - enough**2 / 2) * weight * (squared > enough**2)))
+        else:
+            break
+        distance = np.square(channels - channels[:, pick, None]).sum(axis=0)
+        entry[distance < squared] = len(chosen)
+        np.minimum(squared, distance, out=squared)
+        chosen.append(pick)
+    return Palette(channels[:, chosen].T.astype(np.uint8).tobytes(), entry, np.sqrt(squared))

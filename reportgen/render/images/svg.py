@@ -1,0 +1,121 @@
+"""Vega's SVG taken apart, so that some of its marks can be drawn without the others."""
+
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import vl_convert
+from numpy.typing import NDArray
+from PIL import Image
+
+Box = tuple[float, float, float, float]
+"""Left, top, right and bottom."""
+
+TRANSLATE = re.compile(r' transform="translate\(([^,]+),([^)]+)\)')
+
+_GROUP_TAG = re.compile(r"(<g(?: [^>]*)?>|</g>)")
+_UNPAINTED = re.compile(r'<path class="(?:back|fore)ground"(?: (?!fill=|stroke=)[\w-]+="[^"]*")*/>')
+_DEFINITIONS = re.compile(r"<defs>.*</defs>", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Part:
+    """Elements that lie side by side, and the opening tags of the groups around them."""
+
+    groups: tuple[str, ...]
+    body: str
+
+    def __str__(self) -> str:
+        return "".join(self.groups) + self.body + "</g>" * len(self.groups)
+
+
+@dataclass(frozen=True)
+class Moving:
+    """A mark that differs by frame. Item i is `shapes[shape[i]]`, moved by (x[i], y[i]), in frame[i]."""
+
+    groups: tuple[str, ...]
+    shapes: list[str]
+    shape: NDArray[np.intp]
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    frame: NDArray[np.intp]
+
+    def at(self, frame: int) -> Part:
+        items = np.flatnonzero(self.frame == frame)
+        body = "".join(f"{shift(self.x[i], self.y[i])}{self.shapes[self.shape[i]]}</g>" for i in items)
+        return Part(self.groups, body)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Parts in painting order. `origin` is the top left corner of the first plot."""
+
+    width: int
+    height: int
+    origin: tuple[float, float]
+    definitions: str
+    parts: tuple[Part | Moving, ...]
+
+    def placed(self, x: float, y: float, width: int, height: int) -> "Drawing":
+        """This drawing, moved by (x, y) on a white page of the given size."""
+        page = Part((), f'<rect width="{width + 1}" height="{height + 1}" fill="#fff"/>')
+        moved = (replace(part, groups=(shift(x, y), *part.groups)) for part in self.parts)
+        origin = (self.origin[0] + x, self.origin[1] + y)
+        return Drawing(width, height, origin, self.definitions, (page, *moved))
+
+    def pixels(self, scale: float) -> tuple[int, int]:
+        return round(self.width * scale), round(self.height * scale)
+
+    def raster(
+        self, scale: float, frame: int = 0, only: Iterable[Part | Moving] | None = None
+    ) -> Image.Image:
+        parts = self.parts if only is None else only
+        body = "".join(str(part.at(frame) if isinstance(part, Moving) else part) for part in parts)
+        return rasterise(f'{self.definitions}<g transform="scale({scale})">{body}</g>', *self.pixels(scale))
+
+
+def shift(x: float, y: float) -> str:
+    return f'<g transform="translate({x},{y})">'
+
+
+def attribute(markup: str, name: str, default: str = "") -> str:
+    """The value of an attribute of the first tag in `markup`."""
+    _, found, rest = markup.partition(">")[0].partition(f' {name}="')
+    return rest.partition('"')[0] if found else default
+
+
+def parse(svg: str) -> Drawing:
+    """Vega escapes angle brackets in text and attributes, so each one here belongs to a tag."""
+    head, _, content = svg.removesuffix("</svg>").partition(">")
+    definitions = "".join(_DEFINITIONS.findall(content))
+    content = _UNPAINTED.sub("", content.replace(definitions, "") if definitions else content)
+    groups: list[str] = []
+    runs: list[tuple[tuple[str, ...], list[str]]] = []
+    for position, token in enumerate(_GROUP_TAG.split(content)):
+        if position % 2 == 0:
+            if token and (not runs or runs[-1][0] != tuple(groups)):
+                runs.append((tuple(groups), []))
+            if token:
+                runs[-1][1].append(token)
+        elif token == "</g>":
+            groups.pop()
+        elif not token.endswith("/>"):
+            groups.append(token)
+    parts = tuple(Part(around, "".join(bodies)) for around, bodies in runs)
+    width, height = (int(np.ceil(float(attribute(head, name)))) for name in ("width", "height"))
+    return Drawing(width, height, offset(_GROUP_TAG.findall(content[:1000])[:1]), definitions, parts)
+
+
+def offset(groups: Iterable[str]) -> tuple[float, float]:
+    """How far these groups move what is in them."""
+    moves = [found for group in groups if (found := TRANSLATE.search(group))]
+    return sum(float(move[1]) for move in moves), sum(float(move[2]) for move in moves)
+
+
+def rasterise(body: str, width: int, height: int) -> Image.Image:
+    """An RGBA picture of SVG elements, a pixel to the unit."""
+    namespaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    png = vl_convert.svg_to_png(f'<svg {namespaces} width="{width}" height="{height}">{body}</svg>')
+    return Image.open(io.BytesIO(png), formats=["PNG"])

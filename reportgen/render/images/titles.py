@@ -1,0 +1,69 @@
+"""The title above a chart."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+from html import escape
+
+import numpy as np
+
+from reportgen.model.figures import Figure
+from reportgen.render.images import typeface
+from reportgen.render.images.svg import Drawing, Moving
+from reportgen.render.images.vega import legible
+
+SIZE = 12
+LINE = 15
+MARGIN = 5
+
+
+def wrapped(figure: Figure, width: int) -> list[list[str]]:
+    """The lines of the figure's title, or of each frame's, over a chart of this width."""
+    titles = [frame.title for frame in figure.animation.frames] if figure.animation else [figure.title]
+    lines = {title: wrap(title, width - 2 * MARGIN) for title in dict.fromkeys(titles)}
+    return [lines[title] for title in titles]
+
+
+def wrap(title: str, room: float) -> list[str]:
+    """Break at spaces where there are any, and else inside a word."""
+    lines = []
+    rest = " ".join(legible(title).split())
+    while rest:
+        end = _fitting(rest, room)
+        if end < len(rest) and " " in rest[: end + 1]:
+            end = rest.rindex(" ", 0, end + 1)
+        lines.append(rest[:end])
+        rest = rest[end:].lstrip()
+    return lines
+
+
+def _fitting(text: str, room: float) -> int:
+    if typeface.bold_width(text, SIZE) <= room:
+        return len(text)
+    return max(
+        1, bisect_right(range(1, len(text)), room, key=lambda end: typeface.bold_width(text[:end], SIZE))
+    )
+
+
+def titled(chart: Drawing, titles: Sequence[Sequence[str]]) -> Drawing:
+    """The chart on a white page, under a band that the longest of the titles fits."""
+    rows = max(map(len, titles))
+    band = MARGIN + rows * LINE if rows else 0
+    page = chart.placed(0, band, chart.width, band + chart.height)
+    items = [(frame, row, line) for frame, lines in enumerate(titles) for row, line in enumerate(lines)]
+    texts = {line: None for _, _, line in items}
+    number = {line: position for position, line in enumerate(texts)}
+    title = Moving(
+        groups=(),
+        shapes=[element(line) for line in texts],
+        shape=np.array([number[line] for _, _, line in items], np.intp),
+        x=np.full(len(items), float(MARGIN)),
+        y=np.array([MARGIN + SIZE - 1 + row * LINE for _, row, _ in items], float),
+        frame=np.array([frame for frame, _, _ in items], np.intp),
+    )
+    return replace(page, parts=(*page.parts, title))
+
+
+def element(line: str) -> str:
+    style = f'font-family="{typeface.FAMILY}" font-size="{SIZE}px" font-weight="bold" fill="#111"'
+    return f"<text {style}>{escape(line)}</text>"
