@@ -129,13 +129,13 @@ class _Flow:
                 self._turn()
 
     def finish(self) -> list[Page]:
-        for at, note in enumerate(self.endnotes):
+        gap = _BLOCK_GAP
+        for note in self.endnotes:
             # Line by line if it must be, since one footnote can be longer than a page.
             lines = range(len(note.setting.lines)) if note.height > self.page / 4 else ()
             for piece in [replace(note, setting=note.setting.part(n, n + 1)) for n in lines] or [note]:
-                self.put(
-                    piece, gap=0 if at or isinstance(self.pages[-1].items[-1][1], Paragraph) else _SMALL_GAP
-                )
+                self.put(piece, gap=gap)
+                gap = 0.0
         if self.endnotes:
             self.notes = []
         self._close()
@@ -173,7 +173,7 @@ class _Flow:
 
     def _no_room(self, what: str) -> InputError:
         return InputError(
-            f'output "{self.name}": its {what} leave no room on the page. Shorten them, or lower the font size.'
+            f'output "{self.name}": its {what} leave no room on the page. Shorten them, or lower font_size.'
         )
 
 

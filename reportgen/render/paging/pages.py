@@ -10,6 +10,8 @@ from reportgen.render.paging.panels import Panel, Setting
 from reportgen.render.paging.rows import Line, Rows, Run
 from reportgen.render.paging.text import LEADING
 
+PARAGRAPH_TAGS = ("p", "li", "tr", "pre", "h1", "h2", "h3", "h4", "h5", "h6")
+
 
 @dataclass(frozen=True)
 class Body:
@@ -22,7 +24,7 @@ class Body:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """A title, a caption or a note. `aside` stands at the right end of its one line; `after` is space below."""
+    """A title, caption or note. `aside` stands at the right end of its one line; `after` is space below."""
 
     setting: Setting
     size: float
@@ -71,10 +73,14 @@ class Strip:
 
 @dataclass(frozen=True)
 class Prose:
-    """One page's share of a text. `drawing` is whatever its typesetter made of it."""
+    """One page's share of a text. `drawing` is whatever its typesetter made of it.
+
+    `paragraphs` are those that start on this page: the text's PARAGRAPH_TAGS, counted from 1.
+    """
 
     text: Text
     first: bool
+    paragraphs: range
     height: float
     drawing: Any
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from reportgen.model import Display, Output
+from reportgen.model import Display, Identity, Layout, Output
 from reportgen.render.fonts import Style
 from reportgen.render.paging.grid import Content
 from reportgen.render.paging.pages import Body, Paragraph
@@ -28,6 +28,18 @@ def titles(output: Output, display: Display, body: Body) -> list[Paragraph]:
         if width(subtitle.setting.text, "bold", subtitle.size) + 3 * body.size < left:
             return [title, replace(subtitle, aside=replace(population.setting, lefts=(left,)))]
     return [line for line in (title, subtitle, population) if line.height]
+
+
+def edition_line(identity: Identity) -> str:
+    """For the running header."""
+    as_of = identity.data_as_of and f"Data as of {identity.data_as_of}"
+    return " · ".join(filter(None, [identity.edition, as_of]))
+
+
+def notice_line(identity: Identity, layout: Layout) -> str:
+    """For the running footer."""
+    dated = identity.date and f"Report of {identity.date}"
+    return " · ".join(filter(None, [layout.confidentiality, layout.footer, dated]))
 
 
 def notes(texts: tuple[str, ...], body: Body) -> list[Paragraph]:

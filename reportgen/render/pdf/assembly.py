@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from reportgen.model import Display, Heading, Output, Report
+from reportgen.model import Heading, Report
 from reportgen.render import paths
 from reportgen.render.paging.panels import Setting
 from reportgen.render.paging.text import clean, width, wrap
@@ -12,7 +12,7 @@ from reportgen.render.pdf.frame import frame
 from reportgen.render.pdf.front import CONTENTS, chapters, render_front
 from reportgen.render.pdf.lettering import Lettering, missing_warning
 from reportgen.render.pdf.painter import Painter
-from reportgen.render.pdf.parts import missing_in, render_part
+from reportgen.render.pdf.parts import missing_in, notice, render_part
 from reportgen.render.pdf.sheets import Box, Part, Sheet, merged
 from reportgen.render.pdf.writer import Book, Bookmark, Leaf, write
 
@@ -47,7 +47,9 @@ def assemble(report: Report, parts: Mapping[str, Sequence[Part]], root: Path) ->
         open_run(chapter.id, chapter.title)
         children = []
         for heading in chapter.headings:
-            own = [part for part in parts[heading.id] if part.sheets] or [_notice(heading, report, root)]
+            own = [part for part in parts[heading.id] if part.sheets] or [
+                render_part(notice(heading), report.identity, report.layout, root)
+            ]
             sheets = [sheet for part in own for sheet in part.sheets]
             pages = [_Placed(s, chapter.title, f"({at} of {len(sheets)})") for at, s in enumerate(sheets, 1)]
             title = f"{report.identity.study}: {heading.full}"
@@ -122,9 +124,3 @@ def _bookmark(heading: Heading, parts: list[Part], start: int) -> Bookmark:
         displays += [Bookmark(subtitle, page + offset) for subtitle, offset in part.bookmarks]
         page += part.page_count
     return Bookmark(heading.full, start, displays if len(displays) > 1 else ())
-
-
-def _notice(heading: Heading, report: Report, root: Path) -> Part:
-    """Keeps the numbering whole when an output has nothing to print."""
-    display = Display("notice", "", (), ("Nothing of this output is printed. It is shown in the site.",))
-    return render_part(Output(heading, (display,)), report.identity, report.layout, root)

@@ -11,6 +11,7 @@ from reportgen.errors import InputError, Problem
 from reportgen.model import Identity, Layout
 from reportgen.render import templates
 from reportgen.render.paging.pages import Body
+from reportgen.render.paging.titles import edition_line, notice_line
 from reportgen.render.pdf import weasy
 from reportgen.render.pdf.sheets import Box, Drawing
 
@@ -45,6 +46,7 @@ def frame(identity: Identity, layout: Layout, landscape: bool) -> Frame:
 def _frame(identity: Identity, layout: Layout, landscape: bool, _revision: object) -> Frame:
     width, height = sorted(_PAPERS[layout.paper], reverse=landscape)
     values = {"identity": identity, "landscape": landscape, "width": width, "height": height}
+    values |= {"edition": edition_line(identity), "notice": notice_line(identity, layout)}
     (drawing, *overflow), warnings = weasy.draw("pdf/frame.html", layout, None, **values)
     if not {"body", "page-number"} <= drawing.anchors.keys():
         message = 'The frame needs an element with id="body" and one with id="page-number".'

@@ -1,19 +1,23 @@
 """Renders an output, or a run of its displays, to sheets."""
 
+import re
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 
 from markupsafe import Markup
 
-from reportgen.model import Identity, Layout, Output, Text
+from reportgen.model import Display, Heading, Identity, Layout, Output, Text
 from reportgen.render import fonts
 from reportgen.render.paging.flow import paginate
-from reportgen.render.paging.pages import Page, Paragraph, Prose
+from reportgen.render.paging.pages import PARAGRAPH_TAGS, Page, Paragraph, Prose
 from reportgen.render.pdf import weasy
 from reportgen.render.pdf.frame import Frame, frame
 from reportgen.render.pdf.lettering import Lettering, missing_warning
 from reportgen.render.pdf.painter import Painter
 from reportgen.render.pdf.sheets import Drawing, Part, Sheet, merged
+
+_PARAGRAPH = re.compile(f"<({'|'.join(PARAGRAPH_TAGS)})(?=[ >])")
 
 
 def render_part(
@@ -42,14 +46,26 @@ def lay_out(
     warnings: list[str] = []
 
     def typeset(text: Text, first: float, later: float) -> list[Prose]:
+        numbers = count(1)
+        html = Markup(_PARAGRAPH.sub(lambda tag: f'{tag[0]} id="paragraph-{next(numbers)}"', text.html))
         size = {"width": framed.box.width, "height": later, "first_height": first}
-        drawings, found = weasy.draw(
-            "pdf/text.html", layout, root, identity=identity, text=Markup(text.html), **size
-        )
+        drawings, found = weasy.draw("pdf/text.html", layout, root, identity=identity, text=html, **size)
         warnings.extend(found)
-        return [Prose(text, drawing.page == 0, _height(drawing), drawing) for drawing in drawings]
+        pieces, start = [], 0
+        for drawing in drawings:
+            begun = [int(name[10:]) for name in drawing.anchors if re.fullmatch(r"paragraph-\d+", name)]
+            stop = next(numbers) if drawing is drawings[-1] else max([start - 1, *begun]) + 1
+            pieces.append(Prose(text, not pieces, range(start, stop), _height(drawing), drawing))
+            start = stop
+        return pieces
 
     return framed, paginate(output, framed.body, root, typeset, opens), warnings
+
+
+def notice(heading: Heading) -> Output:
+    """Stands in for an output that has nothing to print, so that the numbering has no hole."""
+    text = Text("<p>Nothing of this output is printed. It is shown in the site.</p>")
+    return Output(heading, (Display("notice", "", (text,)),), landscape=False)
 
 
 def finish(

@@ -1,0 +1,103 @@
+"""Writes an output's pages as one RTF document."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from PIL import Image
+
+from reportgen.model import Identity, Layout, Output
+from reportgen.render.paging.pages import Item, Page, Paragraph, Picture, Prose, Slice, Strip
+from reportgen.render.paging.text import LEADING, clean, wrap
+from reportgen.render.paging.titles import edition_line, notice_line
+from reportgen.render.pdf.frame import Frame
+from reportgen.render.pdf.parts import lay_out, notice
+from reportgen.render.rtf import prose
+from reportgen.render.rtf.syntax import COLOURS, SLACK, colour, escape, spacer, start, styled, twips
+from reportgen.render.rtf.tables import TableWriter
+
+_LARGEST_GAP = 10.0
+_EDGE = 27.0
+
+
+def render(output: Output, identity: Identity, layout: Layout, root: Path) -> bytes:
+    """`root` holds the figures' PNGs. The font is Arial, whose widths are those of the PDF's Arimo."""
+    frame, pages, _ = lay_out(output, identity, layout, root)
+    pages = pages or lay_out(notice(output.heading), identity, layout, root)[1]
+    lines = list(_prologue(output, identity, layout, frame))
+    tables = cache(TableWriter)
+    for number, page in enumerate(pages, 1):
+        for y, item, above in _spaced(page):
+            match item:
+                case Paragraph() if y == 0:
+                    count = rf"{{\cf{colour('muted')}\fs{int(frame.size * 2)}  ({number} of {len(pages)})}}"
+                    turn = r"\pagebb" if number > 1 else r"\outlinelevel0"
+                    lines.append(rf"{start(item.size)}{turn}{styled(item.setting)}{count}\par")
+                case Paragraph():
+                    aside = rf"\tqr\tx{twips(frame.box.width)}" if item.aside else ""
+                    text = styled(item.setting)
+                    text += rf"\tab\fs{int(frame.size * 2)}{styled(item.aside)}" if item.aside else ""
+                    lines.append(
+                        rf"{start(item.size)}\sb{twips(above)}\sa{twips(item.after)}{aside}{text}\par"
+                    )
+                case Slice():
+                    lines += [spacer(above)] * (above > 0) + list(tables(item.panel).rows(item))
+                case Prose():
+                    lines += [spacer(above), *prose.paragraphs(item, frame.body)]
+                case Strip():
+                    lines.append(_strip(item, above))
+    return "\n".join([*lines, "}"]).encode("ascii")
+
+
+def _spaced(page: Page) -> Iterator[tuple[float, Item, float]]:
+    """Each item with the space above it. The source line follows on, where the PDF has it at the foot."""
+    end = 0.0
+    for y, item in page.items:
+        # A little less than the PDF's, to leave a word processor room for its own rounding.
+        yield y, item, max(min(y - end, _LARGEST_GAP) - 2, 0.0)
+        end = y + item.height
+
+
+def _prologue(output: Output, identity: Identity, layout: Layout, frame: Frame) -> Iterator[str]:
+    page, box, size = frame.drawing, frame.box, frame.size
+    colours = "".join(
+        r"\red{}\green{}\blue{};".format(*(round(255 * part) for part in frame.colours[name]))
+        for name in COLOURS
+    )
+    study = " · ".join(filter(None, [layout.watermark, identity.study]))
+    header = [*filter(None, [clean(layout.header)]), f"{clean(study)}\t{clean(edition_line(identity))}"]
+    lines = sum(len(wrap(text.replace("\t", "  "), "regular", size, box.width)) for text in header)
+    right, bottom = page.width - box.x - box.width - SLACK, page.height - box.y - box.height - SLACK
+
+    yield r"{\rtf1\ansi\ansicpg1252\uc1\deff0{\fonttbl{\f0\fswiss\fcharset0 Arial;}}"
+    yield rf"{{\colortbl;{colours}}}"
+    yield rf"{{\info{{\title {escape(' '.join(output.heading.full.split()))}}}}}"
+    paper = rf"\paperw{twips(page.width)}\paperh{twips(page.height)}" + r"\landscape" * frame.landscape
+    yield rf"{paper}\margl{twips(box.x)}\margr{twips(right)}\margt{twips(box.y)}\margb{twips(bottom)}"
+    header_y = max(box.y - 8 - lines * size * LEADING, _EDGE)
+    yield rf"\sectd\headery{twips(header_y)}\footery{twips(_EDGE)}" + r"\lndscpsxn" * frame.landscape
+
+    running = rf"{start(size)}\cf{colour('muted')}\tqr\tx{twips(box.width)} "
+    texts = (r"\tab ".join(map(escape, text.split("\t"))) for text in header)
+    yield r"{\header" + "".join(rf"{running}{text}\par" for text in texts) + "}"
+    number = rf"Page {_field('PAGE')} of {_field('NUMPAGES')}"
+    yield rf"{{\footer{running}{escape(clean(notice_line(identity, layout)))}\tab {number}\par}}"
+
+
+def _field(name: str) -> str:
+    return rf"{{\field{{\*\fldinst {name}}}{{\fldrslt 1}}}}"
+
+
+def _strip(strip: Strip, above: float) -> str:
+    stops = "".join(rf"\tx{twips(picture.x)}" for picture in strip.pictures[1:])
+    return (
+        rf"\pard\plain\fs2\sb{twips(above)}{stops} " + r"\tab ".join(map(_picture, strip.pictures)) + r"\par"
+    )
+
+
+def _picture(picture: Picture) -> str:
+    with Image.open(picture.path) as image:
+        pixels = rf"\picw{image.width}\pich{image.height}"
+    shown = rf"\picwgoal{int(picture.width * 20)}\pichgoal{int(picture.height * 20)}"
+    digits = picture.path.read_bytes().hex("\n", -120)
+    return f"{{\\pict\\pngblip{pixels}{shown}\n{digits}}}"

@@ -1,0 +1,56 @@
+"""The small pieces of RTF that everything else is made of."""
+
+import re
+
+from reportgen.render.fonts import Style
+from reportgen.render.paging.panels import Setting
+from reportgen.render.paging.text import LEADING
+
+COLOURS = ("ink", "muted", "accent", "flag", "rule", "hairline")
+"""The colour table. RTF counts it from 1."""
+
+SLACK = 3.0
+"""Points of width that text gets beyond the PDF's, so that a word processor never needs more lines."""
+
+_SPECIAL = re.compile(r"[^ -~]|[\\{}]")
+_STYLES: dict[Style, str] = {"regular": "", "bold": r"\b", "italic": r"\i"}
+
+
+def escape(text: str) -> str:
+    return _SPECIAL.sub(_escaped, text)
+
+
+def _escaped(found: re.Match[str]) -> str:
+    character = found[0]
+    if character in "\\{}":
+        return f"\\{character}"
+    if character == "\n":
+        return r"\line "
+    units = character.encode("utf-16-be", "replace")
+    return "".join(rf"\u{int.from_bytes(units[at : at + 2], signed=True)}?" for at in range(0, len(units), 2))
+
+
+def twips(points: float) -> int:
+    return round(points * 20)
+
+
+def colour(name: str) -> int:
+    return COLOURS.index(name) + 1
+
+
+def start(size: float) -> str:
+    """Starts a paragraph whose lines are exactly as high as the PDF's."""
+    return rf"\pard\plain\f0\fs{int(size * 2)}\sl-{twips(size * LEADING)}\slmult0"
+
+
+def styled(setting: Setting) -> str:
+    return rf"{{\cf{colour(setting.role)}{_STYLES[setting.style]} {escape(setting.text)}}}"
+
+
+def spacer(height: float) -> str:
+    """An empty paragraph. A table cannot have space above it, and two with nothing between would merge."""
+    return rf"\pard\plain\fs2\sl-{max(twips(height), 20)}\slmult0\par"
+
+
+def border(side: str, weight: float, name: str = "rule") -> str:
+    return rf"\clbrdr{side}\brdrs\brdrw{twips(weight)}\brdrcf{colour(name)}"
