@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from typing import Any
 
 import pyarrow as pa
 
@@ -25,11 +26,13 @@ def cell_text(cell: object, decimal: str | None = None) -> str:
     return "" if cell is None else str(cell)
 
 
-def cell_array(cells: Sequence[object], decimal: str | None) -> pa.Array:
+def cell_array(cells: Sequence[Any], decimal: str | None) -> pa.Array:
     """Numbers if the cells are all numbers; otherwise text."""
     kinds = set(map(type, cells)) - {type(None)}
     if kinds <= {str}:
         return pa.array(cells, pa.string())
-    if kinds <= {int, float} and (int not in kinds or max(filter(None, cells), default=0) < _EXACT_BELOW):  # type: ignore[type-var, operator]
+    if kinds <= {int, float} and (
+        int not in kinds or max(map(abs, filter(None, cells)), default=0) < _EXACT_BELOW
+    ):
         return pa.array(cells, pa.float64())
     return pa.array([cell_text(cell, decimal) for cell in cells], pa.string())

@@ -138,7 +138,7 @@ def _line_rows(start: str, texts: Iterator[str]) -> _Rows:
 
 def _listed_rows(text: str, texts: Iterator[str]) -> _Rows:
     for block in texts:
-        # What looks like the end of a row may lie inside a text; then it does not parse, and an earlier one is tried.
+        # What looks like a row's end may lie inside a text; that will not parse, so earlier ones are tried.
         for end in list(_ROW_END.finditer(text, max(0, len(text) - 2**16)))[:-9:-1]:
             with suppress(ValueError):
                 rows = json.loads(f"[{text[: end.start() + 1]}]")

@@ -3,22 +3,26 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from reportgen.data.readers.decimals import with_decimal_mark
 from reportgen.data.readers.encodings import file_encoding
-from reportgen.data.readers.header import SEARCHED_ROWS, column_titles, filled, find_header
+from reportgen.data.readers.header import (
+    SEARCHED_ROWS,
+    check_last_row,
+    column_titles,
+    filled,
+    find_header,
+    label_row,
+)
 from reportgen.data.readers.source import COPY_AGAIN, Source
 from reportgen.data.values import ReadOptions
-from reportgen.data.values.names import Role, role_of
-from reportgen.data.values.numbers import readable_with
-from reportgen.data.values.options import shared_setting
 from reportgen.errors import InputError
 
 _DELIMITERS = ",;\t|"
@@ -54,16 +58,17 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         rows.append(row)
         ends.append(reader.line_num)
     at = find_header(rows[: max(SEARCHED_ROWS, options.header_row or 0)], options.header_row, path)
-    body = [row for row in rows[at + 1 :] if filled(row)]
+    labels, last = label_row(rows, at)
+    body = [row for row in rows[last + 1 :] if filled(row)]
     names = column_titles(_padded(rows[at], body), body)
     # R quotes all text and leaves NA bare, so there the two can be told apart.
     quotes_text = lines[ends[at] - 1].count('"') >= 2 * len(rows[at]) and any(
         re.search(r'"\w+"', line) for line in lines[ends[at] :]
     )
-    layout = _Layout(path, encoding, delimiter, ends[at], len(names), quotes_text)
-    if options.decimal is None:
-        options = replace(options, decimal="," if _has_decimal_commas(names, body, delimiter) else None)
-    return Source(names, [""] * len(names), lambda positions: _load(layout, positions), options)
+    layout = _Layout(path, encoding, delimiter, ends[last], len(names), quotes_text)
+    padded_labels = labels if len(labels) == len(names) else [""] * len(names)
+    options = with_decimal_mark(options, names, body, delimiter != ",")
+    return Source(names, padded_labels, lambda positions: _load(layout, positions), options)
 
 
 def _rows(lines: list[str] | TextIO, delimiter: str) -> "csv._reader":
@@ -106,28 +111,6 @@ def _padded(header: list[str], body: list[list[str]]) -> list[str]:
     return ["", *header] if numbered and width == len(header) + 1 else header  # as R's write.table does
 
 
-def _has_decimal_commas(names: list[str], body: list[list[str]], delimiter: str) -> bool:
-    measured = [at for at, name in enumerate(names) if role_of(name.upper()) in (Role.NUMBER, Role.UNKNOWN)]
-    found = {row[at].strip(): names[at] for row in body for at in measured if at < len(row)}
-    cells = pd.Series(list(found), dtype="str")
-    point, comma = readable_with(cells)
-    if (point & ~comma).any() and delimiter != ";":
-        return False
-    # Where commas part the cells, a quoted "1,2" in a column of unknown meaning may as well be a list.
-    shown = [found[cell] for cell in cells[comma & ~point]]
-    if any(delimiter != "," or role_of(name.upper()) is Role.NUMBER for name in shown):
-        return True
-    doubtful = cells[point & comma & cells.str.contains(",")]
-    if delimiter != "," and len(doubtful) and not (point & ~comma).any():
-        remedy = shared_setting('decimal: ","')
-        raise InputError(
-            f"{found[doubtful.iloc[0]]} holds numbers like 1,234, and nothing shows whether the comma marks"
-            f" decimals or thousands. For decimals, {remedy}; for thousands,"
-            ' `decimal: "."`.'
-        )
-    return False
-
-
 def _blocks(layout: _Layout) -> Iterator[bytes]:
     """The rows below the header as UTF-8, in blocks of whole rows, with rows of empty cells blanked."""
     gap = re.escape(layout.delimiter)
@@ -163,8 +146,10 @@ def _load(layout: _Layout, positions: list[int]) -> list[pa.ChunkedArray]:
         quoted_strings_can_be_null=False,
     )
     tables = [pa.schema(dict.fromkeys(wanted, pa.string())).empty_table()]
+    ending = b""
     for block in _blocks(layout):
         if not block.isspace():
+            ending = block[-(2**16) :]
             reading = pyarrow.csv.ReadOptions(
                 column_names=names, use_threads=False, block_size=len(block) + 1
             )
@@ -172,6 +157,9 @@ def _load(layout: _Layout, positions: list[int]) -> list[pa.ChunkedArray]:
                 tables.append(pyarrow.csv.read_csv(pa.BufferReader(block), reading, parse, convert))
             except pa.ArrowInvalid:
                 raise _bad_row(layout) from None
+    last = next(_rows([ending.decode(errors="replace").rstrip("\n").rpartition("\n")[2]], layout.delimiter))
+    if len(last) == layout.width:
+        check_last_row(last)
     return pa.concat_tables(tables).columns
 
 

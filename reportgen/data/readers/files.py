@@ -28,7 +28,8 @@ _BY_START = {
 }
 _REFUSED = {
     (b"**COMPRESSED**", b"LIB CONTROL"): "This is a SAS CPORT file, which only SAS can read, not an XPORT"
-    " transport file. In SAS, restore it with PROC CIMPORT, then write it with `libname out xport` and PROC COPY.",
+    " transport file. In SAS, restore it with PROC CIMPORT, then write it with"
+    " `libname out xport` and PROC COPY.",
     (b"version https://git-lfs",): "This is a Git LFS pointer, not the data. Run `git lfs pull`.",
     (b"<!DOCTYPE html", b"<!doctype html", b"<html"): "This is a web page, not a dataset; a download may have"
     " saved a sign-in page. Download or export the file again.",

@@ -9,6 +9,7 @@ from reportgen.errors import InputError
 
 SEARCHED_ROWS = 200
 _KEY_NAMES = {"USUBJID", "SUBJID", "STUDYID"}
+_KEY_LABELS = {"unique subject identifier", "subject identifier for the study", "study identifier"}
 _ROW_NUMBER_NAMES = {"", "OBS", "OBS.", "_N_", "#", "ROW", "NO.", "INDEX", "X", "UNNAMED: 0", "...1"}
 _DATA = re.compile(r"[-+]?[\d.,:/T -]+")
 
@@ -29,11 +30,10 @@ def find_header(rows: Rows, header_row: int | None, path: Path) -> int:
     if not widest:
         raise InputError("The file has no header and no rows. Export it again.")
     wide = [at for at, row in enumerate(rows) if filled(row) > widest / 2]
-    keyed = (at for at in wide if _KEY_NAMES & {cell.strip().upper() for cell in rows[at]})
+    keyed = (at for at in wide if has_key_variable(rows[at]))
     at = next(keyed, wide[0])
-    if sum(bool(_DATA.fullmatch(cell.strip())) for cell in rows[at]) * 4 >= filled(rows[at]) and (
-        not _KEY_NAMES & {cell.strip().upper() for cell in rows[at]}
-    ):
+    values = sum(bool(_DATA.fullmatch(cell.strip())) for cell in rows[at])
+    if values * 4 >= filled(rows[at]) and not has_key_variable(rows[at]):
         raise InputError(
             f"Row {at + 1} holds values where the column names should be. Add a row of names, or, if they are"
             f" in another row, {own_setting('header_row: N', path.stem)}."
@@ -42,7 +42,7 @@ def find_header(rows: Rows, header_row: int | None, path: Path) -> int:
 
 
 def column_titles(header: Sequence[str], body: Rows) -> list[str]:
-    """The names, with "" for a first column of row numbers or an empty one, and COLUMNn for a nameless one."""
+    """The names: "" for row numbers or a nameless empty column, COLUMNn for a nameless one with data."""
     names = [name.strip() for name in header]
     for at, name in enumerate(names):
         if name and (at or name.upper() not in _ROW_NUMBER_NAMES):
@@ -53,3 +53,23 @@ def column_titles(header: Sequence[str], body: Rows) -> list[str]:
             counts_rows = [int(cell) for cell in cells] in (list(range(n, n + len(cells))) for n in (0, 1))
         names[at] = "" if counts_rows or not cells else name or f"COLUMN{at + 1}"
     return names
+
+
+def has_key_variable(row: Sequence[str]) -> bool:
+    return any(cell.strip().upper() in _KEY_NAMES for cell in row)
+
+
+def label_row(rows: Rows, header: int) -> tuple[list[str], int]:
+    """The variable labels, if a row next to the header holds them, and the last row before the data."""
+    for at in (header + 1, header - 1):
+        if 0 <= at < len(rows) and _KEY_LABELS & {cell.strip().lower() for cell in rows[at]}:
+            return list(rows[at]), max(at, header)
+    return [""] * len(rows[header]), header
+
+
+def check_last_row(row: Sequence[str]) -> None:
+    """Refuses a footnote or a row of totals, which would otherwise count as a record."""
+    first = row[0].strip()
+    is_note = len(row) > 3 and filled(row) == 1 and len(first.split()) > 2
+    if is_note or (first.lower().rstrip(":") in ("total", "totals", "sum") and filled(row) < len(row)):
+        raise InputError("The last row is a footnote or a total, not a record. Remove it.")

@@ -83,6 +83,11 @@ def read(path: Path, options: ReadOptions, columns: Collection[str] | None = Non
             warnings += [f"{path.name}: {warning}" for warning in column.warnings]
             if column.texts is not None:
                 texts[name] = column.texts
+        if "USUBJID" in values and values["USUBJID"].eq("USUBJID").any():
+            problems.append(
+                "The header comes again among the rows, as when files are joined. Remove it there, or list"
+                " the separate files under `files:` for this dataset in the study file."
+            )
         if problems:
             raise InputError(*problems)
     labels = {name: label for name, label in _labels(source).items() if name in values}

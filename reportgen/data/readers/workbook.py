@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -8,7 +9,15 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from reportgen.data.readers.cells import cell_array, cell_text
 from reportgen.data.readers.choices import choose_part
-from reportgen.data.readers.header import SEARCHED_ROWS, column_titles, find_header
+from reportgen.data.readers.decimals import with_decimal_mark
+from reportgen.data.readers.header import (
+    SEARCHED_ROWS,
+    check_last_row,
+    column_titles,
+    find_header,
+    has_key_variable,
+    label_row,
+)
 from reportgen.data.readers.source import Source, check_unpacked_size
 from reportgen.data.values import ReadOptions
 from reportgen.errors import InputError
@@ -28,29 +37,42 @@ def open_source(path: Path, options: ReadOptions) -> Source:
             sheet = book.get_sheet_by_name(_sheet_name(book, options.sheet, path))
     except PasswordError:
         raise InputError(_LOCKED) from None
-    first = sheet.to_python(skip_empty_area=False, nrows=max(SEARCHED_ROWS, options.header_row or 0))
-    top = [[cell_text(cell) for cell in row] for row in first]
+    first = sheet.to_python(skip_empty_area=False, nrows=SEARCHED_ROWS + (options.header_row or 0))
+    top = _as_text(first)
     at = find_header(top, options.header_row, path)
-    names = column_titles(top[at], top[at + 1 :])
+    labels, last = label_row(top, at)
+    names = column_titles(top[at], top[last + 1 :])
+    typed_in = [[cell if isinstance(cell, str) else "" for cell in row] for row in first[last + 1 :]]
+    options = with_decimal_mark(options, names, typed_in, comma_is_free=True)
 
     def load(positions: list[int]) -> list[pa.ChunkedArray]:
-        body = sheet.to_python(skip_empty_area=False)[at + 1 :]
+        body = sheet.to_python(skip_empty_area=False)[last + 1 :]
         rows = [row for row in body if any(not isinstance(cell, str) or cell.strip() for cell in row)]
+        if rows:
+            check_last_row(_as_text(rows[-1:])[0])
         columns = ([None if row[position] == "" else row[position] for row in rows] for position in positions)
         return [pa.chunked_array([cell_array(cells, options.decimal)]) for cells in columns]
 
-    return Source(names, [""] * len(names), load, options)
+    return Source(names, labels, load, options)
+
+
+def _as_text(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    return [[cell_text(cell) for cell in row] for row in rows]
 
 
 def _sheet_name(book: CalamineWorkbook, chosen: str | None, path: Path) -> str:
-    """The chosen sheet, or the one named as the file is, or the only visible one that holds anything."""
+    """The chosen sheet, or the one named as the file is, or the only visible one that holds a dataset."""
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if chosen is None and path.stem.lower() in (name.strip().lower() for name in names):
         chosen = path.stem
     if chosen is None and len(names) != 1:
         visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-        names = [name for name in visible if book.get_sheet_by_name(name).height]
+        tops = {
+            name: _as_text(book.get_sheet_by_name(name).to_python(nrows=SEARCHED_ROWS)) for name in visible
+        }
+        names = [name for name, top in tops.items() if top]
+        names = [name for name in names if any(map(has_key_variable, tops[name]))] or names
         if not names:
             raise InputError("The workbook has no sheet with data in it. Export it again.")
     return names[choose_part(names, chosen, "sheet", path)]

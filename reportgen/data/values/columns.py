@@ -83,7 +83,7 @@ def _numbers(column: Distinct, name: str, options: ReadOptions) -> Typed:
         texts = numbers.with_decimal_point(texts)
     warning = (
         f"{name} has {_count(column.rows(lost))} with text in place of a number, as results beyond a limit of"
-        " quantitation have. Statistics take them as missing; listings show the text."
+        " quantitation have. Statistics take such text as missing; listings show it."
     )
     return Typed(column.spread(parsed), column.spread(texts.where(lost)), (warning,))
 
@@ -111,10 +111,10 @@ def _dates(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typ
     unreadable = written.notna() & moments.isna() & ~partial
     shown = iso.mask(unreadable, written).mask(open_ended)
     keeps_text = role is Role.ISO_DATE
-    fate = "Analyses take them as missing; listings show the text."
+    fate = "Analyses take it as missing; listings show it as it is."
     notes = (
-        (open_ended, "with a date in the year 9999, which stands for no date. They are read as missing."),
-        (short_year & ~unreadable, "with a two-digit year. They are read as 1940 to 2039."),
+        (open_ended, "with a date in the year 9999, which stands for no date and is read as missing."),
+        (short_year & ~unreadable, "with a two-digit year, read as between 1940 and 2039."),
         (none if keeps_text else partial, f"with a partial date. {fate}"),
         (unreadable, f"with text that is not a date. {fate}"),
     )
@@ -138,7 +138,7 @@ def _texts(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typ
     elif role is Role.TIME:
         texts = text.times_of_day(texts)
     elif role is Role.TERM:
-        texts = texts.str.upper()
+        texts = numbers.half_width(texts).str.upper()
     elif role is Role.RESULT and options.decimal == ",":
         texts = numbers.with_decimal_point(texts)
     elif role is Role.UNKNOWN:  # nothing but SAS's missing values
@@ -146,8 +146,8 @@ def _texts(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typ
     elif role is Role.CATEGORY and texts.str.lower().nunique() < texts.nunique():
         merged = text.commonest_case(texts, column.counts())
         warnings = (
-            f"{name} has {_count(column.rows(merged != texts))} whose text differs from other records' only in"
-            " letter case. They are read with the commonest spelling.",
+            f"{name} has {_count(column.rows(merged != texts))} whose text differs from that of others"
+            " only in letter case. The commonest spelling is used for all.",
         )
         texts = merged
     return Typed(column.spread(texts), None, warnings)

@@ -6,7 +6,7 @@ from pandas.api.types import is_float_dtype
 
 from reportgen.data.values.date_text import IsoTexts, iso_texts
 from reportgen.data.values.distinct import DATETIME, Distinct
-from reportgen.data.values.numbers import number_text, parse_numbers
+from reportgen.data.values.numbers import half_width, number_text, parse_numbers
 from reportgen.data.values.options import ReadOptions
 
 DAY_SECONDS = 86_400
@@ -33,7 +33,7 @@ def datetime_text(moments: pd.Series) -> pd.Series:
 
 def read_dates(values: pd.Series, name: str, options: ReadOptions) -> IsoTexts:
     """ISO text for numbers or text that stand for dates."""
-    texts = number_text(values) if is_float_dtype(values) else values
+    texts = number_text(values) if is_float_dtype(values) else half_width(values)
     numbers = values if is_float_dtype(values) else parse_numbers(values, options.decimal)
     is_year = numbers.between(1900, 2100) & (numbers % 1 == 0)
     is_compact = texts.str.fullmatch(r"(?:19|20|99)\d\d[01]\d[0-3]\d")
@@ -41,11 +41,7 @@ def read_dates(values: pd.Series, name: str, options: ReadOptions) -> IsoTexts:
     # 2014 is a year beside spelled dates or other years, and a day in 1965 beside other day counts.
     if name.endswith("DTC") or numbers.isna().any() or (is_year | is_compact).all():
         counted &= ~is_year
-    iso, short_year = (
-        iso_texts(texts.mask(counted, ""), name, options.date_order)
-        if not counted.all()
-        else (texts, ~counted)
-    )
+    iso, short_year = iso_texts(texts.mask(counted, ""), name, options.date_order)
     if counted.any():
         iso = iso.mask(counted, datetime_text(_from_counts(numbers[counted])))
     return IsoTexts(iso, short_year)

@@ -6,6 +6,7 @@ import pyarrow as pa
 
 # SAS's missing values, and what R, Python, databases and spreadsheets write for theirs.
 _MISSING = r"\.[A-Z_]?|NA|N/A|#N/A|<NA>|NAN|NAT|NULL|\\N"
+_HALF_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GROUP_GAP = " '’\u2009\u202f"
 
 
@@ -23,6 +24,12 @@ def is_missing_mark(texts: pd.Series) -> pd.Series:
     return texts.str.upper().str.fullmatch(_MISSING)
 
 
+def half_width(texts: pd.Series) -> pd.Series:
+    """Digits and letters typed at full width on a Japanese or Chinese keyboard, as ASCII."""
+    wide = texts.str.contains("[！-～]")
+    return texts.mask(wide, texts[wide].str.translate(_HALF_WIDTH)) if wide.any() else texts
+
+
 def readable_with(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Which texts are numbers if the decimal mark is a point, and which if it is a comma."""
     return texts.str.fullmatch(_WITH_POINT), texts.str.fullmatch(_WITH_COMMA)
@@ -33,6 +40,7 @@ def parse_numbers(texts: pd.Series, decimal: str | None = None) -> pd.Series:
 
     `1,234` and `1.234` read both ways. The column's other values settle them, or else `decimal` does.
     """
+    texts = half_width(texts)
     point, comma = readable_with(texts)
     shows_point, shows_comma = (point & ~comma).any(), (comma & ~point).any()
     prefer_comma = decimal == "," if shows_point == shows_comma else shows_comma
@@ -47,6 +55,7 @@ def parse_numbers(texts: pd.Series, decimal: str | None = None) -> pd.Series:
 
 def are_quantities(texts: pd.Series, decimal: str | None) -> bool:
     """Whether every text is a number that loses nothing by becoming one, unlike `007` or `1,2`."""
+    texts = half_width(texts)
     point, comma = readable_with(texts)
     if not (point | comma if decimal == "," else point).all():
         return False

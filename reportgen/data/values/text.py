@@ -6,7 +6,7 @@ from pandas.api.types import is_float_dtype
 from reportgen.data.values.date_text import clock_text
 from reportgen.data.values.dates import DAY_SECONDS, datetime_text
 from reportgen.data.values.distinct import DATETIME
-from reportgen.data.values.numbers import is_missing_mark, number_text, parse_numbers
+from reportgen.data.values.numbers import half_width, is_missing_mark, number_text, parse_numbers
 
 _FLAGS = {
     **dict.fromkeys(["YES", "TRUE", "T", "1", "1.0"], "Y"),
@@ -31,7 +31,7 @@ def identifiers(values: pd.Series) -> pd.Series:
 
 def flags(values: pd.Series) -> pd.Series:
     """Y or N. Other values stay, since CDISC also allows U and NA."""
-    texts = as_text(values).str.upper()
+    texts = half_width(as_text(values)).str.upper()
     return texts.replace(_FLAGS).mask(is_missing_mark(texts) & (texts != "NA")).astype("str")
 
 
