@@ -29,6 +29,7 @@ Reportgen.drawChart = (() => {
       renderer: rows > MOST_SVG_ROWS ? "canvas" : "svg",
       tooltip: tooltip.show,
     });
+    holder.firstElementChild.setAttribute("aria-hidden", true);
     holder.classList.add("drawn");
     holder.dispatchEvent(new CustomEvent("chartdrawn", { bubbles: true, detail: view }));
     return { view, names: vgSpec.data.map((dataset) => dataset.name) };

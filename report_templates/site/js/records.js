@@ -33,7 +33,8 @@ Reportgen.Records = class {
     const columns = chunk.groups ? [...chunk.columns, chunk.groups] : chunk.columns;
     let rows = range(0, length(columns[0]));
     for (const word of words) {
-      const holds = columns.map((column) => (column.values ?? column).map((text) => text.toLowerCase().includes(word)));
+      const has = (text) => text.toLowerCase().includes(word);
+      const holds = columns.map((column) => (column.codes ? column.values : column).map(has));
       rows = rows.filter((row) => columns.some((column, at) => holds[at][column.codes ? column.codes[row] : row]));
     }
     return rows;

@@ -38,7 +38,8 @@ def topics(report: Report) -> list[Topic]:
 
 def _topic(title: str, facts: list[tuple[Fact, Heading]], order: list[str]) -> Topic:
     values = [dict(fact.values) for fact, _ in facts]
-    columns = [label for label in order if any(label in texts for texts in values)]
+    # A column without values stays, unnamed, so that an arm is in the same place in every topic.
+    columns = [label if any(label in texts for texts in values) else "" for label in order]
     digits = {label: Digits.of(texts.get(label, "") for texts in values) for label in columns}
     lines = [
         Line(fact.label, [Markup(digits[label].html(texts.get(label, ""))) for label in columns], source)
