@@ -1,0 +1,1 @@
+"""The study file, as validated settings that remember their lines."""

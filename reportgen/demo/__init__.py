@@ -1,0 +1,1 @@
+"""The demo studies' data. Their study files are in config/."""

@@ -1,0 +1,120 @@
+"""The types that settings are made of."""
+
+import base64
+import re
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    StringConstraints,
+    ValidationInfo,
+    model_validator,
+)
+
+from reportgen.config import where
+from reportgen.config.document import native, read_text
+
+T = TypeVar("T")
+_PICTURES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
+
+
+class Settings(BaseModel):
+    """A block of the study file. The docstring under each field is its entry in the option reference."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_unset(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {
+            key: value for key, value in given.items() if value is not None or key not in cls.model_fields
+        }
+
+
+@dataclass
+class Context:
+    """Where the study file lies, and the files that it was found to name."""
+
+    folder: Path
+    files: set[Path] = field(default_factory=set)
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _condition(text: str) -> str:
+    where.parse(text)
+    return text
+
+
+def _iso_date(value: Any) -> Any:
+    if isinstance(value, str) and not re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+        raise ValueError(f'"{value}" is no date in the form YYYY-MM-DD. Write it like 2013-12-31.')
+    return value
+
+
+def _located(path: Path, info: ValidationInfo) -> Path:
+    if not isinstance(info.context, Context):
+        return path
+    return (info.context.folder / str(path).replace("\\", "/")).resolve()
+
+
+def _folder(path: Path, info: ValidationInfo) -> Path:
+    found = _located(path, info)
+    if not found.is_dir():
+        raise ValueError(f'there is no folder "{path}". Give its path from the study file.')
+    return found
+
+
+def _file(path: Path, info: ValidationInfo) -> Path:
+    found = _located(path, info)
+    if isinstance(info.context, Context) and not found.is_relative_to(info.context.folder):
+        raise ValueError(f'"{path}" lies outside the study file\'s folder. Copy it into that folder.')
+    if not found.is_file():
+        raise ValueError(f'there is no file "{path}". Give its path from the study file.')
+    if isinstance(info.context, Context):
+        info.context.files.add(found)
+    return found
+
+
+def _markdown(text: str, info: ValidationInfo) -> str:
+    def embed(match: re.Match[str]) -> str:
+        picture = Path(match[2])
+        if "://" in match[2] or picture.suffix.lower() not in _PICTURES:
+            raise ValueError(f'the picture "{match[2]}" must be a PNG or JPEG file in the study\'s folder.')
+        content = base64.b64encode(_file(picture, info).read_bytes()).decode()
+        return f"{match[1]}data:{_PICTURES[picture.suffix.lower()]};base64,{content}"
+
+    name = text.strip()
+    if re.fullmatch(r"[^\n]{1,250}\.(md|markdown|txt)", name, re.IGNORECASE) and (
+        " " not in name or _located(Path(name), info).is_file()
+    ):
+        text = read_text(_file(Path(name), info))
+    return re.sub(r"(!\[[^\]\n]*\]\()(?!data:)([^)\s]+)", embed, text)
+
+
+Many = Annotated[tuple[T, ...], BeforeValidator(_listed)]
+"""A list, or one value on its own."""
+Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+VariableName = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
+DatasetName = Annotated[str, StringConstraints(strip_whitespace=True, to_lower=True, min_length=1)]
+Where = Annotated[str, AfterValidator(_condition)]
+Day = Annotated[date, BeforeValidator(_iso_date)]
+Folder = Annotated[Path, AfterValidator(_folder)]
+File = Annotated[Path, AfterValidator(_file)]
+"""A file inside the study file's folder. Builds watch it and take its checksum."""
+Markdown = Annotated[str, AfterValidator(_markdown)]
+"""Markdown, or the name of a file of it. Once validated, it is the text itself, pictures included."""
+FreeForm = Annotated[Any, BeforeValidator(native)]
+"""Any JSON value."""

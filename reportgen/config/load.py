@@ -1,0 +1,112 @@
+"""Reads a study file and validates it whole."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from reportgen.config import messages
+from reportgen.config.document import Document, Location, read_document
+from reportgen.config.fields import Context
+from reportgen.config.options import Options
+from reportgen.config.study_file import StudyFile
+from reportgen.errors import suggest
+
+M = TypeVar("M", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An output's options, its section's position, and the place of each key ("" for the output itself)."""
+
+    options: Options
+    section: int
+    places: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Config:
+    """A valid study file.
+
+    `files` are the others that it names, such as text and a logo. `words` are its words in upper case, which
+    say what columns may be needed.
+    """
+
+    path: Path
+    settings: StudyFile
+    outputs: tuple[Placed, ...]
+    files: tuple[Path, ...]
+    words: frozenset[str]
+    lines: Mapping[Location, int]
+
+    def place(self, *location: str | int) -> str:
+        """Like "study.yaml:31"."""
+        return Document(self.path.name, "", lines=dict(self.lines)).place(location)
+
+
+def load(path: Path, kinds: Mapping[str, type[Options]]) -> Config:
+    """Raises InputError with every fault of the file, each with its line."""
+    document = read_document(path)
+    context = Context(path.resolve().parent)
+    settings = _validate(StudyFile, document.values, (), document, context)
+    outputs = []
+    taken: dict[str, int] = {}
+    for location, given in _outputs_of(document.values):
+        if not isinstance(given, dict) or not isinstance(given.get("kind"), str):
+            document.fault(location, "each output is a block with a kind, such as {kind: ae_table}.")
+            continue
+        kind, name = given["kind"], str(given.get("id") or "").lower()
+        lead = f'output "{name or kind}": '
+        if name in taken:
+            document.fault((*location, "id"), f"{lead}line {taken[name]} has this id too. Make it unique.")
+        elif name:
+            taken[name] = document.line((*location, "id"))
+        if kind not in kinds:
+            document.fault((*location, "kind"), f'{lead}there is no kind "{kind}".{suggest(kind, kinds)}')
+        elif options := _validate(kinds[kind], given, location, document, context, lead):
+            places = {key: document.place((*location, key)) for key in ("", *given)}
+            outputs.append(Placed(options, int(location[1]), places))
+    if settings:
+        _check_together(settings, document)
+    document.refuse_if_faulty()
+    assert settings
+    words = frozenset(re.findall(r"\w+", document.text.upper()))
+    lines = {location: line for location, line in document.lines.items() if "outputs" not in location}
+    return Config(path.resolve(), settings, tuple(outputs), tuple(sorted(context.files)), words, lines)
+
+
+def _validate(
+    model: type[M], given: Any, at: Location, document: Document, context: Context, lead: str = ""
+) -> M | None:
+    try:
+        return model.model_validate(given, context=context)
+    except ValidationError as error:
+        for location, message in messages.faults(error, model):
+            document.fault((*at, *location), lead + message)
+        return None
+
+
+def _outputs_of(values: Any) -> Iterator[tuple[Location, Any]]:
+    """The outputs of a file that may be faulty in any other way."""
+    sections = values.get("sections") if isinstance(values, dict) else None
+    for position, section in enumerate(sections if isinstance(sections, list) else []):
+        outputs = section.get("outputs") if isinstance(section, dict) else None
+        for place, output in enumerate(outputs if isinstance(outputs, list) else []):
+            yield ("sections", position, "outputs", place), output
+
+
+def _check_together(settings: StudyFile, document: Document) -> None:
+    arms, previous = settings.arms, settings.previous
+    names = [name.casefold() for name in arms.order]
+    if len(set(names)) < len(names):
+        document.fault(("arms", "order"), "arms.order: an arm is listed twice. Keep one.")
+    if arms.control and names and arms.control.casefold() not in names:
+        message = f'arms.control: "{arms.control}" is not in arms.order.{suggest(arms.control, arms.order)}'
+        document.fault(("arms", "control"), message)
+    if len(set(arms.codes.values())) < len(arms.codes):
+        document.fault(("arms", "codes"), "arms.codes: two arms have one code. Give each its own.")
+    if previous and previous.cutoff and settings.data.cutoff and previous.cutoff >= settings.data.cutoff:
+        document.fault(("previous",), "previous: this cut-off must be earlier than data.cutoff.")

@@ -1,0 +1,137 @@
+"""The options that outputs share. Each kind extends one of these models."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from reportgen import limits
+from reportgen.config.fields import DatasetName, Many, Markdown, Settings, VariableName, Where, Words
+
+Edition = Literal["open", "closed"]
+_TAKEN = re.compile(r"data-notes|build-record|(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+
+
+def _identifier(text: str) -> str:
+    name = text.strip().lower()
+    if not re.fullmatch(r"[a-z0-9]([a-z0-9._-]{0,78}[a-z0-9])?", name) or ".." in name:
+        raise ValueError(
+            f'"{text[:90]}" cannot name a file. Use at most 80 letters, digits, dots, hyphens and '
+            "underscores, with a letter or a digit at each end."
+        )
+    if _TAKEN.fullmatch(name):
+        raise ValueError(f'"{name}" is reserved. Choose another id.')
+    return name
+
+
+class Population(Settings):
+    """The subjects who count. A condition alone may stand for the block."""
+
+    label: Words | None = None
+    """Its name, shown under each title."""
+    where: Where | None = None
+    """A condition on subject-level variables. Without one, every subject who has an arm."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _condition_alone(cls, given: Any) -> Any:
+        return {"where": given} if isinstance(given, str) else given
+
+
+class EditionText(Settings):
+    """Text that differs between the editions."""
+
+    open: Markdown | None = None
+    """For the open edition."""
+    closed: Markdown | None = None
+    """For the closed edition, and for a study without editions."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _same_in_both(cls, given: Any) -> Any:
+        return {"open": given, "closed": given} if isinstance(given, str) else given
+
+    def of(self, edition: Edition | None) -> str | None:
+        return self.open if edition == "open" else self.closed
+
+
+class Options(Settings):
+    """What every output takes."""
+
+    kind: str
+    """What to show; `reportgen kinds` lists the choices."""
+    id: Annotated[str, AfterValidator(_identifier)] | None = None
+    """Names the output's files, in lower case. By default, made from the kind."""
+    number: Words | None = None
+    """Such as 14.3.1. By default, the section's number and the output's place in it."""
+    title: Words | None = None
+    """By default, the kind's own."""
+    footnotes: Many[Words] = ()
+    """Added after the kind's own."""
+    text: EditionText | None = None
+    """Markdown to stand above the output, inline or the name of a .md file."""
+    dataset: DatasetName | None = None
+    """The dataset to read. By default, the usual one for the kind."""
+    variables: dict[VariableName, VariableName] = {}
+    """Standard names and this study's columns for them, such as {AVAL: RESULT}."""
+    where: Where | None = None
+    """Keeps matching records. Parts that test subject-level variables alone also narrow the denominators."""
+    population: Population | None = None
+    """Replaces the study's population."""
+    by: Many[VariableName] = ()
+    """Makes one display for each value of these variables."""
+    orientation: Literal["portrait", "landscape"] | None = None
+    """Of the printed page. By default, what suits the kind."""
+    edition: Edition | None = None
+    """Puts the output in this edition alone."""
+
+
+class MeasurementOptions(Options):
+    """What outputs of laboratory values, vital signs and other measurements take."""
+
+    parameters: Many[Words] = ()
+    """Parameter codes (PARAMCD). By default, every parameter with numeric values."""
+    timepoints: Many[Words] = ()
+    """Time points (ATPT) to keep. Each is shown on its own."""
+    decimals: Annotated[int, Field(ge=0, le=8)] | None = None
+    """The decimals that the values were recorded with. By default, found from the data."""
+
+
+class VisitOptions(MeasurementOptions):
+    """What by-visit outputs take."""
+
+    visits: Many[Words] = ()
+    """Visits (AVISIT) to show. By default, the scheduled ones."""
+
+
+class Animate(Settings):
+    """How a figure moves. `animate: true` takes every default; `animate: arm` sets `by` alone."""
+
+    by: Words | None = None
+    """visit, arm, subject, another step that the kind names, or any variable. By default, the kind's choice."""
+    between: Annotated[int, Field(ge=0, lt=limits.ANIMATION_FRAMES)] = 0
+    """Interpolated frames to put between observed ones."""
+    method: Literal["linear", "step", "spline"] = "linear"
+    """How values move between observed frames. The spline does not overshoot."""
+    seconds: Annotated[float, Field(ge=0.02, le=60)] | None = None
+    """How long each frame shows. By default, a second from one observed frame to the next."""
+    hold: Annotated[float, Field(ge=0, le=60)] = 2.0
+    """How long the last frame shows, in seconds."""
+    loop: bool = True
+    """Whether to start again after the last frame."""
+    print: Many[Words] = ()
+    """The observed frames to print, by label or by the number in it. By default all, or 12 if there are more."""
+
+
+def _animation(given: Any) -> Any:
+    if isinstance(given, bool | str):
+        word = str(given).lower()
+        return {} if word in ("true", "yes") else None if word in ("false", "no") else {"by": given}
+    return given
+
+
+class FigureOptions(Options):
+    """What every figure takes."""
+
+    animate: Annotated[Animate | None, BeforeValidator(_animation)] = None
+    """Makes the figure an animation."""

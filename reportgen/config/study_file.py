@@ -1,0 +1,187 @@
+"""The blocks of a study file."""
+
+import codecs
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from reportgen.config.fields import DatasetName, Day, File, Folder, Many, Settings, VariableName, Words
+from reportgen.config.options import Edition, EditionText, Population
+
+FORMAT_VERSION = 1
+
+
+def _version(number: int) -> int:
+    if number != FORMAT_VERSION:
+        raise ValueError(f"this reportgen reads format {FORMAT_VERSION}, not {number}. Upgrade reportgen.")
+    return number
+
+
+def _encoding(name: str) -> str:
+    try:
+        codecs.lookup(name)
+    except LookupError:
+        raise ValueError(f'"{name}" is no encoding. Use one such as utf-8, cp1252 or shift_jis.') from None
+    return name
+
+
+def _lower(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+class About(Settings):
+    """What the study is called."""
+
+    id: Words
+    """The protocol number, shown on every page."""
+    title: str = ""
+    """The report's title."""
+    sponsor: str = ""
+    """Shown on the cover."""
+    text: EditionText | None = None
+    """Markdown for the cover and the front page."""
+    date: Day | None = None
+    """The report's date. By default SOURCE_DATE_EPOCH, or else none: the clock is never read."""
+    language: Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]+)*$")] = "en"
+    """The language tag of pages and PDFs."""
+
+
+class Reading(Settings):
+    """How to read files that do not say so themselves."""
+
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    """The text encoding. By default, UTF-8, UTF-16 or Windows-1252, as found."""
+    delimiter: str | None = None
+    """What separates the values of a text file."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    date_order: Annotated[Literal["dmy", "mdy"], BeforeValidator(_lower)] | None = None
+    """How to read a date such as 03/04/2014."""
+
+
+class DatasetSettings(Reading):
+    """What cannot be found out about one dataset."""
+
+    files: Many[Words] = ()
+    """Its files in the data folder; several are stacked. By default, the file of the dataset's name."""
+    variables: dict[VariableName, VariableName] = {}
+    """Standard names and this study's columns for them, such as {ANRLO: A1LO}."""
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    """The row that holds the column names."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+    member: str | None = None
+    """The member of a transport file that holds several."""
+
+
+class Data(Reading):
+    """Where the datasets are."""
+
+    folder: Folder
+    """Every data file in it is a dataset, named by its stem in lower case."""
+    datasets: dict[DatasetName, DatasetSettings] = {}
+    """Settings for single datasets, by name."""
+    subjects: DatasetName | None = None
+    """The subject-level dataset. By default adsl, or else dm."""
+    cutoff: Day | None = None
+    """Reports the study as it stood at the end of this day."""
+
+
+class ArmSettings(Settings):
+    """The treatment groups."""
+
+    variable: VariableName | None = None
+    """The subject-level variable that holds the arm. By default TRT01A, or its usual stand-ins."""
+    order: Many[Words] = ()
+    """Every arm, in the order to show. By default, by the variable's numeric code, or else by name."""
+    control: Words | None = None
+    """The arm that others are compared with. It is drawn in grey."""
+    codes: dict[Words, Words] = {}
+    """Each arm and a code to show in its place, such as {Placebo: B, Active: A}."""
+    conceal: Many[Words] = ()
+    """More variables that would give an arm away. Open and coded packages drop them."""
+    conceal_words: Many[Words] = ()
+    """More words that would give an arm away, such as a drug's other names. Open and coded packages mask them."""
+
+
+class Previous(Settings):
+    """The data of the last meeting. A date or a folder alone may stand for the block."""
+
+    cutoff: Day | None = None
+    """The earlier cut-off."""
+    folder: Folder | None = None
+    """The earlier data folder. By default, the present one."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_value(cls, given: Any) -> Any:
+        if not isinstance(given, str):
+            return given
+        return {"cutoff" if given.replace("-", "").isdigit() and len(given) == 10 else "folder": given}
+
+    @model_validator(mode="after")
+    def _not_empty(self) -> "Previous":
+        if not (self.cutoff or self.folder):
+            raise ValueError("give an earlier cutoff, an earlier data folder, or both.")
+        return self
+
+
+class LayoutSettings(Settings):
+    """The look of the pages."""
+
+    paper: Annotated[Literal["letter", "a4"], BeforeValidator(_lower)] = "letter"
+    """The paper size."""
+    font_size: Annotated[float, Field(ge=6, le=14)] = 9.0
+    """Of table text, in points."""
+    header: str = ""
+    """Text for the head of every page."""
+    footer: str = ""
+    """Text for the foot of every page."""
+    confidentiality: str = ""
+    """A confidentiality line for every page."""
+    watermark: str = ""
+    """A word to show across every page, such as DRAFT."""
+    logo: File | None = None
+    """A PNG, JPEG or SVG picture."""
+    templates: Folder | None = None
+    """A folder of templates and CSS that override those of the same name."""
+    subset_fonts: bool = False
+    """Embeds only the glyphs used, in place of whole fonts."""
+
+
+class SectionSettings(Settings):
+    """A titled run of outputs."""
+
+    title: Words
+    """Its heading."""
+    number: Words | None = None
+    """Such as 14.3. By default, its place in the report."""
+    text: EditionText | None = None
+    """Markdown, inline or the name of a .md file."""
+    edition: Edition | None = None
+    """Puts the section in this edition alone."""
+    outputs: tuple[Any, ...] = ()
+    """Its tables, figures and listings."""
+
+
+class StudyFile(Settings):
+    """A whole study file."""
+
+    format_version: Annotated[int, AfterValidator(_version)] = FORMAT_VERSION
+    """The version of this file's format."""
+    study: About
+    """What the study is called."""
+    data: Data
+    """Where the datasets are."""
+    population: Population | None = None
+    """The subjects who count. By default SAFFL = 'Y'."""
+    arms: ArmSettings = ArmSettings()
+    """The treatment groups."""
+    editions: Many[Edition] = ()
+    """Builds a package for each, in a folder of its name."""
+    previous: Previous | None = None
+    """The data of the last meeting."""
+    layout: LayoutSettings = LayoutSettings()
+    """The look of the pages."""
+    sections: Annotated[tuple[SectionSettings, ...], Field(min_length=1)]
+    """The report's content, in order."""

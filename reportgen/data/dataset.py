@@ -1,0 +1,259 @@
+"""A dataset whose variables are asked for by their standard names."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from reportgen.data import vocabulary
+from reportgen.data.readers import ReadOptions
+from reportgen.data.tables import Table, Variable, blank_text, is_date, is_text
+from reportgen.data.values import as_identifier, date_bounds, typed
+from reportgen.errors import InputError, nearest, some, suggest
+
+Derivation = Callable[["Lookup"], Variable | None]
+
+
+class Neighbours(Protocol):
+    """What a dataset needs of its study."""
+
+    derivations: Mapping[str, Derivation]
+
+    @property
+    def subjects(self) -> "Dataset": ...
+
+    def find(self, name: str) -> "Dataset | None": ...
+
+    def withheld(self, dataset: str, variable: str) -> str | None: ...
+
+
+class Dataset:
+    """Finds a variable as mapped, under its own name, under another usual name, by rule, or by subject."""
+
+    def __init__(
+        self,
+        name: str,
+        table: Table,
+        study: Neighbours,
+        mapping: Mapping[str, str] | None = None,
+        reading: ReadOptions | None = None,
+    ) -> None:
+        self.name, self.table, self.study = name, table, study
+        self.mapping, self.reading = dict(mapping or {}), reading or ReadOptions()
+        self._found: dict[str, Variable | None] = {}
+
+    def __len__(self) -> int:
+        return len(self.table.column(self.key or self.columns[0]).values)
+
+    @property
+    def title(self) -> str:
+        return self.name.upper()
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The study's own column names."""
+        return list(self.table.labels)
+
+    @cached_property
+    def domain(self) -> str:
+        return vocabulary.domain(self.name, self.columns)
+
+    @cached_property
+    def key(self) -> str | None:
+        """The column that names the subject."""
+        return next((name for name in self.candidates("USUBJID") if name in self.columns), None)
+
+    @property
+    def is_subject_level(self) -> bool:
+        return self.name == self.study.subjects.name
+
+    def remapped(self, mapping: Mapping[str, str]) -> "Dataset":
+        """The same data with more mapped names. Columns that it lacks are passed over."""
+        usable = {name: column for name, column in mapping.items() if column in self.columns}
+        return (
+            Dataset(self.name, self.table, self.study, self.mapping | usable, self.reading)
+            if usable
+            else self
+        )
+
+    def candidates(self, name: str) -> list[str]:
+        """The columns that may hold a variable, best first."""
+        if name in self.mapping:
+            return [self.mapping[name]]
+        return [name.replace("--", self.domain), *vocabulary.other_names(name, self.domain)]
+
+    def find(self, name: str) -> Variable | None:
+        if name not in self._found:
+            self._found[name] = None  # rules that lead back to this variable find nothing
+            try:
+                self._found[name] = self._search(name)
+            except BaseException:
+                del self._found[name]
+                raise
+        return self._found[name]
+
+    def require(self, name: str) -> Variable:
+        if variable := self.find(name):
+            return variable
+        if reason := self.study.withheld(self.name, name):
+            raise InputError(reason)
+        home = self.study.subjects if name in vocabulary.SUBJECT_LEVEL else self
+        close = nearest(name, [*self.columns, *self.study.subjects.columns], 4, 0.5)
+        raise InputError(
+            f"{home.title} has no variable {name}. "
+            + (f"The nearest columns are {some(close)}. " if close else f"It has {some(home.columns, 12)}. ")
+            + "If a column holds it, say which: "
+            f"data: {{datasets: {{{home.name}: {{variables: {{{name}: {close[0] if close else 'COLUMN'}}}}}}}}}"
+        )
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """Each record's row in the subject-level dataset, or -1."""
+        if self.is_subject_level:
+            return np.arange(len(self))
+        subjects = self.study.subjects
+        ids = (subjects.require("USUBJID").values, self.require("USUBJID").values)
+        if self.key != subjects.key and self.key in subjects.columns:
+            shared = as_identifier(subjects.table.column(str(self.key)).values)
+            ids = (shared, ids[1]) if shared.is_unique else ids
+        codes, distinct = pd.factorize(ids[1])
+        found = pd.Index(ids[0]).get_indexer(distinct)
+        # A spreadsheet or a numeric column drops the zeros of subject 001.
+        bare = pd.Index(ids[0].str.replace(r"^0+(\d+)$", r"\1", regex=True))
+        if (found < 0).any() and bare.is_unique:
+            found = np.where(
+                found < 0, bare.get_indexer(distinct.str.replace(r"^0+(\d+)$", r"\1", regex=True)), found
+            )
+        return np.append(found, -1)[codes]
+
+    def describes_subjects(self, name: str) -> bool:
+        """Whether a variable is the subject's, be it looked up or copied into each record."""
+        subject_variable = self.study.subjects.find(name)
+        if subject_variable is None or name in self.mapping:
+            return self.is_subject_level
+        if self.is_subject_level or name in vocabulary.SUBJECT_LEVEL or name == "USUBJID":
+            return True
+        if name not in self.columns:
+            return name in self.study.subjects.columns and self._own(name) is None
+        known = self.positions >= 0
+        return bool(
+            self.require(name).values[known].equals(subject_variable.take(self.positions).values[known])
+        )
+
+    def _search(self, name: str) -> Variable | None:
+        joinable = not self.is_subject_level and self.key is not None and name != "USUBJID"
+        if name in vocabulary.SUBJECT_LEVEL and joinable and name not in self.mapping:
+            return self._by_subject(name) or self._own(name)
+        own = self._own(name)
+        if (own and not own.blank) or name in self.mapping:
+            return own
+        # A rule serves one level of data: the end of study is not derived within ADAE, nor study day in ADSL.
+        rule = self.study.derivations.get(name)
+        if rule and self.is_subject_level == (name in vocabulary.SUBJECT_LEVEL):
+            lookup = Lookup(self)
+            if (made := rule(lookup)) and not (own and made.blank):
+                notes, warnings = (*lookup.notes, *made.notes), (*lookup.warnings, *made.warnings)
+                return replace(made, notes=notes, warnings=warnings)
+        return own or (self._by_subject(name) if joinable and name in self.study.subjects.columns else None)
+
+    def _by_subject(self, name: str) -> Variable | None:
+        variable = self.study.subjects.find(name)
+        return variable.take(self.positions) if variable else None
+
+    def _own(self, name: str) -> Variable | None:
+        if name in self.mapping and (column := self.mapping[name]) not in self.columns:
+            if self.study.withheld(self.name, column):
+                return None
+            raise InputError(
+                f"{self.title} has no column {column}, which `variables` gives for {name}."
+                + suggest(column, self.columns)
+            )
+        first = None
+        for column in (column for column in self.candidates(name) if column in self.columns):
+            variable = self._as_standard(self.table.column(column), name)
+            if not variable.blank:
+                return variable
+            first = first or variable
+        return first
+
+    def _as_standard(self, variable: Variable, name: str) -> Variable:
+        if variable.column == name or "--" in name:
+            return variable
+        values = variable.values
+        if variable.column.endswith("DTC") and name.endswith(("DT", "DTM")):
+            earliest, latest = date_bounds(values)
+            whole = earliest.dt.normalize() == latest.dt.normalize()
+            if name.endswith("DTM"):
+                return replace(variable, values=earliest.where(whole & values.str.contains(r"T\d")))
+            return replace(variable, values=earliest.dt.normalize().where(whole), texts=values.mask(whole))
+        values, texts, warnings = typed(values, name, self.reading)
+        return replace(
+            variable,
+            values=values.dt.normalize() if is_date(values) and name.endswith("DT") else values,
+            texts=variable.texts if texts is None else texts,
+            warnings=(*variable.warnings, *(f"{self.title}: {text}" for text in warnings)),
+        )
+
+
+class Lookup:
+    """Reads a dataset, and gathers the footnotes and warnings of every variable that it is asked for."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.used: dict[str, Variable] = {}
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for variable in self.used.values() for note in variable.notes))
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(text for variable in self.used.values() for text in variable.warnings))
+
+    def __getitem__(self, name: str) -> pd.Series:
+        """Raises InputError, with the remedy, if there is no such variable."""
+        self.used[name] = self.dataset.require(name)
+        return self.used[name].values
+
+    def has(self, name: str) -> bool:
+        """Whether the variable exists and is not wholly blank."""
+        variable = self.dataset.find(name)
+        return variable is not None and not variable.blank
+
+    def maybe(self, name: str) -> pd.Series:
+        """The variable, or else missing values of the type that its name implies."""
+        if self.dataset.find(name):
+            return self[name]
+        nothing = typed(blank_text(1), name.replace("--", "XX"), self.dataset.reading)[0]
+        return Variable(nothing).take(np.full(len(self.dataset), -1)).values
+
+    def label(self, name: str) -> str:
+        variable = self.dataset.find(name)
+        return (variable.label if variable else "") or name
+
+    def texts(self, name: str) -> pd.Series:
+        """What was recorded where the variable has no value: "<5", or a partial date."""
+        values = self.maybe(name)
+        texts = blank_text(len(values))
+        own = self.used[name].texts if name in self.used else None
+        for text in [own, *map(self._recorded, self._raw_columns(name))]:
+            texts = texts if text is None else texts.fillna(text)
+        return texts.where(values.isna())
+
+    def bounds(self, name: str) -> tuple[pd.Series, pd.Series]:
+        """The first and the last day on which a date may lie, be it whole or partial."""
+        days = self.maybe(name).dt.normalize()
+        earliest, latest = date_bounds(self.texts(name))
+        return days.fillna(earliest.dt.normalize()), days.fillna(latest.dt.normalize())
+
+    def _raw_columns(self, name: str) -> list[str]:
+        if name == "AVAL":
+            return self.dataset.candidates("AVALC")
+        return [column for column in self.dataset.candidates(name) if column.endswith("DTC")]
+
+    def _recorded(self, column: str) -> pd.Series | None:
+        values = self.dataset.table.column(column).values if column in self.dataset.columns else None
+        return values if values is not None and is_text(values) else None

@@ -1,0 +1,111 @@
+"""Which files make up which dataset, found without reading any."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from reportgen.cache import checksum
+from reportgen.config.load import Config
+from reportgen.config.study_file import DatasetSettings
+from reportgen.data.readers import ReadOptions, find_datasets
+from reportgen.data.vocabulary import SPLIT_DATASETS
+from reportgen.errors import InputError, Problem, suggest
+
+
+@dataclass(frozen=True)
+class Source:
+    """A data file, how to read it, and the SHA-256 of its content."""
+
+    path: Path
+    options: ReadOptions
+    checksum: str
+
+
+Catalogue = Mapping[str, tuple[Source, ...]]
+"""The files of each dataset, by its name."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The datasets as they are now, and those that the last meeting saw, if the study file names one."""
+
+    current: Catalogue
+    previous: Catalogue | None = None
+
+
+def survey(config: Config) -> Inputs:
+    """Raises InputError if the data folder does not match the study file."""
+    current = _catalogue(config, config.settings.data.folder)
+    previous = config.settings.previous
+    if previous is None:
+        return Inputs(current)
+    return Inputs(current, _catalogue(config, previous.folder) if previous.folder else current)
+
+
+def _catalogue(config: Config, folder: Path) -> Catalogue:
+    data = config.settings.data
+    found = find_datasets(folder)
+    files, problems = _choose_files(config, folder, found)
+    if not files and not problems:
+        message = f'the folder "{folder.name}" holds no data file, such as adsl.xpt. Check data.folder.'
+        problems.append(Problem(message, config.place("data", "folder")))
+    sums: dict[Path, str] = {}
+    for path in dict.fromkeys(path for paths in files.values() for path in paths):
+        try:
+            sums[path] = checksum(path)
+        except OSError as error:
+            remedy = "Close any program that holds it, and check its permissions."
+            problems.append(Problem(f"cannot be read ({error.strerror}). {remedy}", path.name))
+    if problems:
+        raise InputError(*problems)
+
+    def options(name: str) -> ReadOptions:
+        own = data.datasets.get(name, DatasetSettings())
+        keys = [field.name for field in fields(ReadOptions)]
+        return ReadOptions(**{key: getattr(own, key) or getattr(data, key, None) for key in keys})
+
+    return {
+        name: tuple(Source(path, options(name), sums[path]) for path in files[name]) for name in sorted(files)
+    }
+
+
+def _choose_files(
+    config: Config, folder: Path, found: dict[str, list[Path]]
+) -> tuple[dict[str, list[Path]], list[Problem]]:
+    datasets = config.settings.data.datasets
+    by_name = {path.name.lower(): path for paths in found.values() for path in paths}
+    files: dict[str, list[Path]] = {}
+    problems = []
+    for name, settings in datasets.items():
+        for file in settings.files:
+            path = folder / file.replace("\\", "/")
+            path = path if path.is_file() else by_name.get(file.lower(), path)
+            if not path.is_file():
+                fault = f'dataset "{name}": "{folder.name}" has no file "{file}".{suggest(file, by_name)}'
+            elif path in files.get(name, ()):
+                fault = f'dataset "{name}": "{file}" is listed twice. Keep one.'
+            else:
+                files.setdefault(name, []).append(path)
+                continue
+            problems.append(Problem(fault, config.place("data", "datasets", name, "files")))
+    listed = {path for paths in files.values() for path in paths}
+    for name, paths in found.items():
+        if name in files or (len(paths) > 1 and listed.intersection(paths)):
+            continue
+        if len(paths) > 1:
+            problems.append(
+                Problem(
+                    f'{" and ".join(path.name for path in paths)} would both be the dataset "{name}". Remove '
+                    f"one, or choose: data: {{datasets: {{{name}: {{files: [{paths[0].name}]}}}}}}",
+                    config.place("data", "folder"),
+                )
+            )
+        files[name] = paths[:1]
+    for name, parts in SPLIT_DATASETS.items():
+        if name not in files and any(part in files for part in parts):
+            files[name] = [path for part in parts for path in files.get(part, ())]
+    for name, settings in datasets.items():
+        if name not in files and not settings.files:
+            message = f'"{folder.name}" has no dataset "{name}".{suggest(name, files)} Or list its files.'
+            problems.append(Problem(message, config.place("data", "datasets", name)))
+    return files, problems

@@ -1,0 +1,58 @@
+"""The order in which a variable's values are shown."""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from reportgen.data.dataset import Lookup
+from reportgen.data.tables import is_date, is_text
+from reportgen.stats.rounding import plain
+
+_SCALES = (
+    ("MILD", "MODERATE", "SEVERE", "LIFE THREATENING", "LIFE-THREATENING", "FATAL"),
+    ("LOW", "NORMAL", "HIGH"),
+)
+
+
+def natural(texts: Iterable[str]) -> list[str]:
+    """Sorted with Week 2 before Week 10, and <65 before 65-80 before >80."""
+
+    def key(text: str) -> tuple[object, ...]:
+        sign = re.match(r"\s*([<≤>≥]?)=?\s*(?=\d)", text)
+        parts = re.split(r"(\d+(?:\.\d+)?)", text[sign.end() if sign else 0 :].casefold())
+        pieces = [float(part) if at % 2 else part for at, part in enumerate(parts)]
+        side = -1 if sign and sign[1] in ("<", "≤") else 1 if sign and sign[1] else 0
+        return pieces[:2], side, pieces[2:], text
+
+    return sorted(texts, key=key)
+
+
+def as_text(values: pd.Series) -> pd.Series:
+    """Any variable as text: numbers as typed, dates in ISO form. Missing stays missing."""
+    if is_text(values):
+        return values
+    codes, distinct = pd.factorize(values)
+    if is_date(values):
+        timed = (distinct != distinct.normalize()).any()
+        form = "%Y-%m-%dT%H:%M:%S" if distinct.second.any() else "%Y-%m-%dT%H:%M" if timed else "%Y-%m-%d"
+        texts = list(distinct.strftime(form))
+    else:
+        texts = [value if isinstance(value, str) else plain(value) for value in distinct]
+    return pd.Series(pd.array(texts, dtype="str").take(codes, allow_fill=True), index=values.index)
+
+
+def levels(data: Lookup, name: str, rows: pd.Index | None = None) -> list[str]:
+    """The distinct values as text: in the order of their numeric twin (AGEGR1N), or else naturally."""
+    values = data[name] if rows is None else data[name].iloc[rows]
+    if not is_text(values):
+        return list(dict.fromkeys(as_text(values.dropna().drop_duplicates().sort_values())))
+    found = natural(values.dropna().unique())
+    twin = f"{data.used[name].column or name}N"
+    if data.has(twin) and not is_text(data[twin]):
+        ranks = data[twin].iloc[values.index].groupby(values).min().fillna(float("inf"))
+        return sorted(found, key=ranks.__getitem__)
+    for scale in _SCALES:
+        if all(text.upper() in scale for text in found):
+            return sorted(found, key=lambda text: scale.index(text.upper()))
+    return found

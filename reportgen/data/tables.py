@@ -1,0 +1,212 @@
+"""Columns on demand: from files, through the cache, or amended by a cut-off or an edition."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from filelock import FileLock
+
+from reportgen import cache
+from reportgen.data import readers, vocabulary
+from reportgen.data.inputs import Source
+from reportgen.data.values import as_identifier
+
+SMALL_FILE = 4_000_000  # bytes; up to here, every column is read, as picking them saves nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A column: text, float or datetime.
+
+    `texts` holds what was recorded where that is no value ("<5", a partial date). `column` is the study's own
+    name for it, or empty if it is derived. `notes` are footnotes and `warnings` are warnings for any output
+    that reads it.
+    """
+
+    values: pd.Series
+    label: str = ""
+    column: str = ""
+    texts: pd.Series | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def blank(self) -> bool:
+        return bool(self.values.isna().all()) and (self.texts is None or bool(self.texts.isna().all()))
+
+    def take(self, positions: np.ndarray) -> "Variable":
+        """The rows at these positions; -1 gives a missing value."""
+
+        def pick(series: pd.Series) -> pd.Series:
+            return pd.Series(series.array.take(positions, allow_fill=True))
+
+        return replace(self, values=pick(self.values), texts=None if self.texts is None else pick(self.texts))
+
+
+class Table(Protocol):
+    @property
+    def labels(self) -> Mapping[str, str]:
+        """The label of each column, by its name, in order."""
+
+    def column(self, name: str) -> Variable: ...
+
+
+class Store:
+    """Reads each file once, and keeps its columns in the cache for every process and later build."""
+
+    def __init__(self, kept: cache.Cache, words: Collection[str] = ()) -> None:
+        self._kept, self._words = kept, words
+
+    def labels(self, source: Source) -> dict[str, str]:
+        name = self._key(source, None)
+        if (labels := self._kept.get(name)) is None:
+            labels = readers.column_names(source.path, source.options)
+            self._kept.put(name, labels)
+        return labels
+
+    def column(self, source: Source, name: str) -> Variable:
+        packed = self._kept.get(self._key(source, name)) or self._read(source, name)
+        is_text = isinstance(packed.values.dtype, pd.CategoricalDtype)
+        return replace(packed, values=packed.values.astype("str")) if is_text else packed
+
+    def _read(self, source: Source, name: str) -> Variable:
+        with FileLock(f"{self._kept.path(self._key(source, None))}.lock"):
+            if packed := self._kept.get(self._key(source, name)):
+                return packed
+            labels = self.labels(source)
+            wanted = {name} | {
+                column
+                for column in self._likely(source, labels)
+                if not self._kept.path(self._key(source, column)).exists()
+            }
+            sheet = readers.read(source.path, source.options, wanted)
+            # A warning that names columns goes with them, so it is given only if one of them is used.
+            about = {text: set(re.findall(r"\w+", text)) & set(labels) for text in sheet.warnings}
+            for column in sorted(wanted, key=lambda column: column == name):
+                values = sheet.frame[column].rename(None)
+                packed = Variable(
+                    values.astype("category") if is_text(values) else values,
+                    labels[column],
+                    column,
+                    sheet.texts.get(column),
+                    warnings=tuple(text for text, named in about.items() if column in named or not named),
+                )
+                self._kept.put(self._key(source, column), packed)
+            return packed
+
+    def _likely(self, source: Source, labels: Mapping[str, str]) -> set[str]:
+        if source.path.stat().st_size <= SMALL_FILE:
+            return set(labels)
+        known = vocabulary.known_columns(vocabulary.domain(source.path.stem, list(labels)))
+        return {name for name in labels if name in known or name in self._words}
+
+    def _key(self, source: Source, column: str | None) -> str:
+        return cache.key(
+            "column", cache.code_key(), source.path.name, source.checksum, source.options, column
+        )
+
+
+def is_text(values: pd.Series) -> bool:
+    return isinstance(values.dtype, pd.StringDtype)
+
+
+def is_date(values: pd.Series) -> bool:
+    return bool(pd.api.types.is_datetime64_any_dtype(values))
+
+
+def blank_text(length: int) -> pd.Series:
+    return pd.Series(index=range(length), dtype="str")
+
+
+@dataclass
+class Files:
+    """The rows of one or more files, stacked."""
+
+    sources: tuple[Source, ...]
+    store: Store
+    _columns: dict[str, Variable] = field(default_factory=dict)
+
+    @cached_property
+    def labels(self) -> Mapping[str, str]:
+        labels: dict[str, str] = {}
+        for source in self.sources:
+            for name, label in self.store.labels(source).items():
+                labels[name] = labels.get(name) or label
+        return labels
+
+    def column(self, name: str) -> Variable:
+        if name not in self._columns:
+            parts = [self._part(source, name) for source in self.sources]
+            self._columns[name] = parts[0] if len(parts) == 1 else _stacked(parts, name, self.labels[name])
+        return self._columns[name]
+
+    def _part(self, source: Source, name: str) -> Variable:
+        labels = self.store.labels(source)
+        if name in labels:
+            return self.store.column(source, name)
+        any_column = "USUBJID" if "USUBJID" in labels else next(iter(labels))
+        return Variable(blank_text(len(self.store.column(source, any_column).values)))
+
+
+def _stacked(parts: list[Variable], name: str, label: str) -> Variable:
+    types = {part.values.dtype for part in parts if part.values.notna().any()} or {parts[0].values.dtype}
+    if len(types) > 1:
+        columns = [
+            part.values.astype("str") if is_date(part.values) else as_identifier(part.values)
+            for part in parts
+        ]
+    else:
+        (dtype,) = types
+        columns = [
+            part.values if part.values.dtype == dtype else pd.Series(index=part.values.index, dtype=dtype)
+            for part in parts
+        ]
+    texts = None
+    if any(part.texts is not None for part in parts):
+        kept = [blank_text(len(part.values)) if part.texts is None else part.texts for part in parts]
+        texts = pd.concat(kept, ignore_index=True)
+    warnings = tuple(text for part in parts for text in part.warnings)
+    return Variable(pd.concat(columns, ignore_index=True), label, name, texts, warnings=warnings)
+
+
+@dataclass
+class InMemory:
+    """Columns that are already at hand."""
+
+    variables: Mapping[str, Variable]
+
+    @property
+    def labels(self) -> Mapping[str, str]:
+        return {name: variable.label for name, variable in self.variables.items()}
+
+    def column(self, name: str) -> Variable:
+        return self.variables[name]
+
+
+@dataclass
+class Amended:
+    """Another table with columns `replaced`, `dropped` or passed through `edit`, and only the rows `kept`."""
+
+    base: Table
+    kept: np.ndarray | None = None
+    replaced: Mapping[str, Variable] = field(default_factory=dict)
+    dropped: Collection[str] = ()
+    edit: Callable[[Variable], Variable] = lambda variable: variable
+    _columns: dict[str, Variable] = field(default_factory=dict)
+
+    @cached_property
+    def labels(self) -> Mapping[str, str]:
+        labels = {**self.base.labels, **{name: variable.label for name, variable in self.replaced.items()}}
+        return {
+            name: label for name, label in labels.items() if name in self.replaced or name not in self.dropped
+        }
+
+    def column(self, name: str) -> Variable:
+        if name not in self._columns:
+            variable = self.replaced.get(name) or self.edit(self.base.column(name))
+            self._columns[name] = variable if self.kept is None else variable.take(self.kept)
+        return self._columns[name]

@@ -1,0 +1,116 @@
+"""The one table of standard names and the other names that studies use for them.
+
+In a name, "--" stands for the dataset's domain, as in the SDTM guide: --DTC is LBDTC in LB.
+"""
+
+DATASETS: dict[str, tuple[str, ...]] = {
+    "adsl": ("dm",),
+    "adae": ("ae",),
+    "adlb": ("lb",),
+    "advs": ("vs",),
+    "adeg": ("eg",),
+    "adcm": ("cm",),
+    "admh": ("mh",),
+    "adex": ("ex",),
+    "adpc": ("pc",),
+}
+SPLIT_DATASETS: dict[str, tuple[str, ...]] = {
+    "adlb": ("adlbc", "adlbh", "adlbu"),
+    "lb": ("lbch", "lbhe", "lbur"),
+}
+MEASUREMENT_DATASETS = ("adlb", "advs", "adeg")
+
+SUBJECT_LEVEL: dict[str, tuple[str, ...]] = {
+    "TRT01A": ("ACTARM", "TRTA", "TRT01P", "ARM", "TRTP", "TRTSEQA", "TREATMENT", "TRT"),
+    "TRT01P": ("ARM", "TRTP", "TRTSEQP"),
+    "TRTSDT": ("TRTSDTM", "TR01SDT", "RFXSTDTC"),
+    "TRTSDTM": ("TR01SDTM", "RFXSTDTC"),
+    "TRTEDT": ("TRTEDTM", "RFXENDTC"),
+    "TRTDURD": ("TRTDUR",),
+    "RANDDT": ("RANDDTM", "ENRLDT"),
+    "RFICDT": ("RFICDTC",),
+    "EOSDT": ("RFENDT",),
+    "EOSSTT": (),
+    "DCSREAS": ("DCREASCD", "DCDECOD"),
+    "DTHDT": ("DTHDTC",),
+    "DTHFL": (),
+    "BRTHDT": ("BRTHDTC",),
+    "SAFFL": ("SAFETYFL", "SAFETY"),
+    "SITEID": ("SITE",),
+    "SEX": ("GENDER",),
+    "WEIGHTBL": ("WTBL", "BLWEIGHT"),
+    "HEIGHTBL": ("HTBL", "BLHEIGHT"),
+    "BMIBL": ("BLBMI",),
+}
+
+RECORD_LEVEL: dict[str, tuple[str, ...]] = {
+    "USUBJID": ("SUBJID", "SUBJECT", "SUBJECTID", "PATID", "PATIENT", "ID"),
+    "TRTA": ("TRTP", "TREATMENT", "TRT"),
+    "ASEQ": ("--SEQ",),
+    # Measurements
+    "PARAMCD": ("--TESTCD", "TESTCD"),
+    "PARAM": (),
+    "PARCAT1": ("--CAT",),
+    "AVAL": ("--STRESN", "--VAL", "VALUE", "RESULT"),
+    "AVALC": ("--STRESC",),
+    "AVALU": ("--STRESU", "UNIT", "UNITS"),
+    "ANRLO": ("A1LO", "--STNRLO"),
+    "ANRHI": ("A1HI", "--STNRHI"),
+    "ANRIND": ("--NRIND",),
+    "ABLFL": ("--BLFL", "--LOBXFL"),
+    "AVISIT": ("VISIT",),
+    "AVISITN": (),
+    "ATPT": ("--TPT",),
+    "ATPTN": ("--TPTNUM",),
+    "ADT": ("ADTM", "--DTC", "--DT"),
+    "ADTM": ("--DTC",),
+    "ADY": ("--DY",),
+    # Events and interventions
+    "ASTDT": ("ASTDTM", "--STDTC", "--STDT"),
+    "ASTDTM": ("--STDTC",),
+    "ASTDY": ("--STDY",),
+    "AENDT": ("AENDTM", "--ENDTC", "--ENDT"),
+    "AENDTM": ("--ENDTC",),
+    "AENDY": ("--ENDY",),
+    "AETERM": ("--TERM", "--TRT"),
+    "AEDECOD": ("--DECOD", "AEPT", "--TERM", "--TRT"),
+    "AEBODSYS": ("--BODSYS", "--SOC", "--CLAS"),
+    "AESEV": ("ASEV", "--SEV"),
+    "AETOXGR": ("ATOXGR", "--TOXGR"),
+    "AEREL": ("AREL", "--REL"),
+    "AESER": ("--SER",),
+    "TRTEMFL": ("--TRTEM",),
+}
+
+OTHER_NAMES = RECORD_LEVEL | SUBJECT_LEVEL
+
+# Read with the names above in the one pass over a large file. Any other column costs a second pass.
+ALSO_READ = (
+    "BASE", "BASETYPE", "CHG", "PCHG", "BNRIND", "DTYPE", "PARAMTYP", "PARAMN", "ANL01FL", "VISITNUM", "CNSR",
+    "STARTDT", "EVNTDESC", "AEOUT", "AEACN", "AESDTH", "ASTDTF", "AENDTF", "ASTTMF", "AENTMF", "ATMF", "--TEST",
+    "--ORRES", "--ORRESU", "--ORNRLO", "--ORNRHI", "--ENRF", "--ENRTPT", "--DOSE", "--DOSU", "--SPEC",
+    "--INDC", "--ROUTE",
+)  # fmt: skip
+
+NO_ARM = (
+    r"(?i)screen(ing)?[ _-]?fail(ure|ed)?|scrnfail|not ?ass(i)?gn(ed)?|not (treated|randomi[sz]ed)|nottrt"
+)
+"""Values of an arm variable that are no arm."""
+
+_DOMAIN_MARKS = ("TESTCD", "DECOD", "TERM", "TRT", "STRESN", "STDTC", "SEQ", "STDY", "DY", "DTC")
+
+
+def domain(dataset: str, columns: list[str]) -> str:
+    """The two letters that "--" stands for: those of the dataset's name if its columns bear that out."""
+    named = dataset.upper().removeprefix("AD")[:2]
+    found = [name[:2] for mark in _DOMAIN_MARKS for name in columns if name[2:] == mark and name[:2] != "DM"]
+    return named if named in found or not found else found[0]
+
+
+def other_names(name: str, prefix: str) -> list[str]:
+    return [other.replace("--", prefix) for other in OTHER_NAMES.get(name, ())]
+
+
+def known_columns(prefix: str) -> set[str]:
+    names = [*OTHER_NAMES, *ALSO_READ, *(other for others in OTHER_NAMES.values() for other in others)]
+    return {name.replace("--", prefix) for name in names}

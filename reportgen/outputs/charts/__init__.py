@@ -1,0 +1,1 @@
+"""Building blocks that all figures share: the look, axes, axis tables and animation."""

@@ -1,0 +1,46 @@
+"""Measures and wraps chart text, which Vega does not do."""
+
+import unicodedata
+from functools import cache
+
+from PIL import ImageFont
+
+from reportgen.outputs.charts.theme import SIZE
+
+
+@cache
+def _font() -> ImageFont.FreeTypeFont:
+    from importlib.resources import files
+
+    path = files("fontpkg_arimo") / "files" / "Arimo[wght].ttf"
+    return ImageFont.truetype(str(path), 1000, layout_engine=ImageFont.Layout.BASIC)
+
+
+@cache
+def _advance(character: str) -> float:
+    return 1.0 if unicodedata.east_asian_width(character) in "WF" else _font().getlength(character) / 1000
+
+
+def width(text: str, size: float = SIZE) -> float:
+    """Of the longest line, in pixels."""
+    return size * max(sum(map(_advance, line)) for line in text.split("\n"))
+
+
+def wrap(text: str, most: float, size: float = SIZE) -> str:
+    """The text with line feeds, so that no line is wider than `most` pixels. Nothing is cut off."""
+    lines = [""]
+    for word in text.split():
+        joined = f"{lines[-1]} {word}".lstrip()
+        if width(joined, size) <= most:
+            lines[-1] = joined
+            continue
+        lines += [""] * bool(lines[-1])
+        for character in word:
+            if lines[-1] and width(lines[-1] + character, size) > most:
+                lines.append("")
+            lines[-1] += character
+    return "\n".join(lines)
+
+
+def line_count(text: str) -> int:
+    return text.count("\n") + 1

@@ -1,0 +1,126 @@
+"""The kind `disposition`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from reportgen.config.fields import Many, VariableName
+from reportgen.config.options import Options, Population
+from reportgen.data.ordering import as_text
+from reportgen.data.selection import MISSING, Selection
+from reportgen.model import Block, Column, Fact, Row, Table
+from reportgen.outputs.kind import Kind, Results
+from reportgen.outputs.parts import cells
+from reportgen.outputs.parts.tally import COUNTS, tally, tidy
+
+POPULATIONS = {
+    "ENRLFL": "Enrolled",
+    "RANDFL": "Randomised",
+    "ITTFL": "Intent-to-treat",
+    "FASFL": "Full analysis set",
+    "SAFFL": "Safety",
+    "EFFFL": "Efficacy",
+    "PPROTFL": "Per-protocol",
+}
+_STATUSES = ("COMPLETED", "ONGOING", "DISCONTINUED")
+
+
+class DispositionOptions(Options):
+    """Analysis populations, and subjects who completed, are ongoing or discontinued, by reason."""
+
+    population: Population | None = Population(label="All subjects assigned to an arm")
+    """Unlike other kinds, this one counts every subject who has an arm, unless told otherwise."""
+    flags: Many[VariableName] = ()
+    """The population flags to count. By default, the usual ones that the study has."""
+    total: bool = True
+    """Whether to add a Total column."""
+
+
+@dataclass(kw_only=True)
+class Disposition(Results):
+    """Each line is its label, its indent, and its counts (None if not collected)."""
+
+    populations: list[tuple[str, int, pd.DataFrame | None]]
+    outcomes: list[tuple[str, int, pd.DataFrame | None]]
+
+
+def compute(selection: Selection, options: DispositionOptions) -> Iterator[Disposition]:
+    data = selection.data("adsl")
+    flags = options.flags or [name for name in POPULATIONS if data.has(name)]
+    subjects = selection.subjects(flags, ["EOSSTT", "DCSREAS", "DTHFL"])
+    if subjects.empty:
+        return
+    numbers = []
+
+    def count(chosen: pd.Series, variable: str, level: str) -> pd.DataFrame:
+        counts = tally(subjects[chosen], [], selection.arms, selection.counts, total=options.total)
+        numbers.append(tidy(counts, [], COUNTS, variable=variable, level=level))
+        return counts
+
+    populations = [
+        (
+            POPULATIONS.get(name, data.label(name)),
+            1,
+            count(subjects[name].eq("Y"), name, "Y") if data.has(name) else None,
+        )
+        for name in flags
+    ]
+    status = as_text(subjects["EOSSTT"]).str.upper().fillna("ONGOING")
+    outcomes: list[tuple[str, int, pd.DataFrame | None]] = []
+    for level in dict.fromkeys([*_STATUSES, *sorted(status.unique())]):
+        outcomes.append(
+            (level.capitalize(), 1, count(status.eq(level), "EOSSTT", level) if data.has("EOSSTT") else None)
+        )
+        if level == "DISCONTINUED" and status.eq(level).any():
+            reason = as_text(subjects["DCSREAS"]).fillna(MISSING).where(status.eq(level))
+            order = sorted(
+                reason.value_counts().items(), key=lambda item: (item[0] == MISSING, -item[1], item[0])
+            )
+            lines = [
+                (text, 2, count(reason.eq(text), "DCSREAS", text)) for text, _ in order if data.has("DCSREAS")
+            ]
+            outcomes += lines or [("Reason", 2, None)]
+    # DTHFL is Y or blank, so a blank column means that nobody died.
+    died = count(subjects["DTHFL"].eq("Y"), "DTHFL", "Y") if data.dataset.find("DTHFL") else None
+    outcomes.append(("Died", 0, died))
+    arms = selection.arms.with_total if options.total else selection.arms.labels
+    facts = [Fact("Subjects", "Enrolled", tuple((arm, str(selection.counts[arm])) for arm in arms))]
+    for label, level, counts in outcomes:
+        if counts is not None and (level < 2 or "ADVERSE" in label.upper()):
+            facts.append(
+                cells.count_fact("Subjects", label if level < 2 else f"Discontinued: {label.lower()}", counts)
+            )
+    footnotes = [
+        "Counts are n (%), of the subjects in the column head. A subject with no end of study is ongoing."
+    ]
+    yield Disposition(
+        numbers=pd.concat(numbers or [pd.DataFrame()]),
+        populations=populations,
+        outcomes=outcomes,
+        facts=facts,
+        footnotes=footnotes,
+    )
+
+
+def present(results: Disposition, selection: Selection, options: DispositionOptions) -> list[Block]:
+    columns = cells.arm_columns(selection, options.total)
+    rows: list[Row] = []
+    for title, lines in (("Analysis populations", results.populations), ("End of study", results.outcomes)):
+        rows += [cells.heading_row(title)] * bool(lines)
+        for label, level, counts in lines:
+            if counts is None:
+                rows.append(cells.not_collected_row(label, len(columns), level))
+            else:
+                rows.append(cells.count_row(label, counts, level, strong=not level))
+    return [Table((Column("Subjects", "left"), *columns), tuple(rows))]
+
+
+KIND = Kind(
+    label="Table",
+    title="Disposition of subjects",
+    options=DispositionOptions,
+    compute=compute,
+    present=present,
+    landscape=False,
+)

@@ -1,0 +1,1 @@
+"""Clinical building blocks that several kinds share."""

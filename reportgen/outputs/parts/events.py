@@ -1,0 +1,75 @@
+"""Adverse events, counted by the same rules in every kind."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from reportgen.data.ordering import as_text
+from reportgen.data.selection import MISSING, Selection
+from reportgen.errors import nearest
+
+UNCODED = "Uncoded"
+_UNRELATED = r"N|NO|NONE|NOT? ?RELATED.*|UNRELATED|UNLIKELY.*|REMOTE.*|DOUBTFUL|NOT SUSPECTED|(DEFINITELY|PROBABLY) NOT.*"
+RELATED_NOTE = "Related: any relationship but none, not related, unlikely, doubtful or remote; a missing one counts as related."
+
+
+def adverse_events(
+    selection: Selection,
+    want: Sequence[str] = (),
+    *,
+    dataset: str | None = None,
+    where: str | None = None,
+    emergent: bool = True,
+    terms: Sequence[str] = (),
+) -> pd.DataFrame:
+    """A row an event of `dataset` (by default the output's own), treatment-emergent unless told otherwise.
+
+    Besides `subject`, `arm` and the variables of `want`, it has `soc` and `term` (or "Uncoded"), `severity`
+    (in upper case, or "Missing"), and the flags `serious`, `related` and `fatal`. Ask
+    `selection.data(dataset).has(name)` before showing a count of those, as they are false if not collected.
+    `terms` keeps events of these terms or classes, in any letter case.
+    """
+    data = selection.data(dataset)
+    optional = ["AEBODSYS", "AESEV", "AESER", "AEREL", "AEOUT", "AESDTH", "ASTDT", "AENDT", *want]
+    events = selection.records(["AEDECOD", *["TRTEMFL"] * emergent], optional, dataset=dataset, where=where)
+    if emergent:
+        events = events[events["TRTEMFL"].eq("Y")]
+    _check_dates(selection, data.dataset.title, events)
+    events = events.assign(
+        soc=as_text(events["AEBODSYS"]).fillna(UNCODED),
+        term=as_text(events["AEDECOD"]).fillna(UNCODED),
+        severity=as_text(events["AESEV"]).str.upper().fillna(MISSING),
+        serious=events["AESER"].eq("Y"),
+        related=~as_text(events["AEREL"]).str.upper().str.fullmatch(_UNRELATED),
+        fatal=events["AESDTH"].eq("Y") | as_text(events["AEOUT"]).str.upper().str.match("FATAL|DEATH|DIED"),
+    )
+    return events[of_terms(selection, events, terms, dataset)] if terms else events
+
+
+def of_terms(
+    selection: Selection, events: pd.DataFrame, terms: Sequence[str], dataset: str | None = None
+) -> pd.Series:
+    """Whether each event is of one of these terms or classes. A likely misspelling gets a warning."""
+    data = selection.data(dataset)
+    known = {
+        text.upper()
+        for name in ("AEDECOD", "AEBODSYS")
+        for text in as_text(data.maybe(name)).dropna().unique()
+    }
+    wanted = [term.upper() for term in terms]
+    for term in wanted:
+        if term not in known and (close := nearest(term, sorted(known), cutoff=0.9)):
+            selection.warn(f'{data.dataset.title} has no term "{term}". Did you mean "{close[0]}"?')
+    return events["term"].str.upper().isin(wanted) | events["soc"].str.upper().isin(wanted)
+
+
+def _check_dates(selection: Selection, title: str, events: pd.DataFrame) -> None:
+    wrong = events[events["AENDT"] < events["ASTDT"]]
+    if len(wrong):
+        shown = selection.examples(
+            f"{row.subject} {row.AEDECOD} {row.ASTDT:%Y-%m-%d} to {row.AENDT:%Y-%m-%d}"
+            for row in wrong.itertuples()
+        )
+        selection.warn(
+            f"{title}: {len(wrong):,} records end before they start{shown}. They are counted as they are."
+        )

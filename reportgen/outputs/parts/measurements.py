@@ -1,0 +1,240 @@
+"""Laboratory values, vital signs and the like: one series for each parameter and time point."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from reportgen.config.options import MeasurementOptions
+from reportgen.data.ordering import as_text, levels
+from reportgen.data.rules.measurements import against_limits
+from reportgen.data.selection import Selection
+from reportgen.errors import InputError, some, suggest
+from reportgen.outputs.parts.cells import left_out
+from reportgen.stats.rounding import precision
+
+RANGE = ("ANRLO", "ANRHI", "ANRIND")
+"""Ask for these to get the column `range`."""
+_ALWAYS = ("AVISIT", "AVISITN", "ADY", "DTYPE", "ABLFL", "ANL01FL")
+_RANGES = {"L": "LOW", "N": "NORMAL", "H": "HIGH"}
+DISAGREEMENT = 0.01
+
+
+@dataclass(frozen=True)
+class Series:
+    """The records of one parameter, at one time point unless they are pooled.
+
+    `records` has `subject`, `arm`, AVAL, ADY, AVISIT and any variables asked for. `omitted` counts, with the
+    reason, the records left out so far.
+    """
+
+    code: str
+    name: str
+    unit: str
+    timepoint: str
+    decimals: int
+    records: pd.DataFrame
+    omitted: tuple[tuple[int, str], ...] = ()
+    notes: tuple[str, ...] = ()
+    visits: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        timepoint = self.timepoint.capitalize() if self.timepoint.isupper() else self.timepoint
+        return f"{self.name}, {timepoint}" if timepoint else self.name
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """Its columns in a results file."""
+        return {"parameter": self.code, "timepoint": self.timepoint}
+
+    @property
+    def footnotes(self) -> list[str]:
+        return [*self.notes, *left_out(self.omitted)]
+
+    def without(self, unwanted: pd.Series, reason: str) -> "Series":
+        """The series less some records, which a footnote counts: "with no date"."""
+        if not unwanted.any():
+            return self
+        return replace(
+            self, records=self.records[~unwanted], omitted=(*self.omitted, (int(unwanted.sum()), reason))
+        )
+
+    def noting(self, note: str) -> "Series":
+        return replace(self, notes=(*self.notes, note))
+
+
+def parameter_codes(selection: Selection, wanted: Sequence[str], dataset: str | None = None) -> list[str]:
+    """The wanted parameters as the data spell them, or else all that have numbers, by name."""
+    data = selection.data(dataset)
+    if not wanted and not data.dataset.find("PARAMCD"):
+        return []
+    codes = as_text(data["PARAMCD"])
+    if not wanted:
+        return sorted(codes[data["AVAL"].notna()].dropna().unique())
+    known = {code.upper(): code for code in codes.dropna().unique()}
+    unknown = [code for code in wanted if code.upper() not in known]
+    if unknown and selection.study.cutoff is None:
+        title = data.dataset.title
+        raise InputError(
+            *(f'{title} has no parameter "{c}".{suggest(c, sorted(known.values()))}' for c in unknown)
+        )
+    for code in unknown:
+        selection.warn(f'{data.dataset.title} has no parameter "{code}" up to the cut-off.')
+    return list(dict.fromkeys(known.get(code.upper(), code) for code in wanted))
+
+
+def measurements(
+    selection: Selection,
+    options: MeasurementOptions,
+    want: Sequence[str] = (),
+    *,
+    dataset: str | None = None,
+    parameters: Sequence[str] | None = None,
+    pool_timepoints: bool = False,
+) -> Iterator[Series]:
+    """Each series that has values, with every record: derived and unscheduled ones too.
+
+    Go on with `visits.by_visit`, `observed` or `after_baseline`. A dataset with no parameter codes is one series.
+    """
+    data = selection.data(dataset)
+    wanted = options.parameters if parameters is None else parameters
+    codes = parameter_codes(selection, wanted, dataset)
+    optional = [name for name in ("PARAMCD", "PARAM", "ATPT", "AVALU") if data.has(name)]
+    among = as_text(data["PARAMCD"]).isin(codes).to_numpy() if codes else None
+    records = selection.records(["AVAL"], [*optional, *_ALWAYS, *want], dataset=dataset, among=among)
+    if set(RANGE) <= set(want):
+        records = _with_range(selection, records, dataset)
+    points = _timepoints(selection, options, dataset)
+    by_code = records.groupby(as_text(records["PARAMCD"])).indices if codes else {"": np.arange(len(records))}
+    found = []
+    for code in codes or [""]:
+        rows = records.iloc[by_code.get(code, [])]
+        if rows["AVAL"].notna().any():
+            found.append(_series(selection, options, dataset, code, rows))
+    for series in found if wanted else sorted(found, key=lambda series: series.name.casefold()):
+        for part in _by_timepoint(series, points, bool(options.timepoints), pool_timepoints):
+            yield _with_values(selection, part, dataset)
+
+
+def observed(series: Series) -> Series:
+    """The values that were measured, each once: no derived record, and no copy under another visit."""
+    records = series.records
+    derived = records["DTYPE"].notna()
+    # A parameter that is wholly calculated, such as a corrected QT, has nothing else to show.
+    copied = as_text(records["DTYPE"]).str.contains("OCF|LOV|MIN|MAX|COPY|AVERAGE|WORST|LAST|ENDPOINT")
+    series = series.without(derived & copied if (~copied).any() else copied & False, "derived from others")
+    records = series.records
+    keys = [name for name in ("subject", "ATPT", "ADY", "AVAL") if name in records]
+    first_visit = records.groupby(keys, dropna=False)["AVISITN"].transform("min")
+    return series.without(records["ADY"].notna() & (records["AVISITN"] > first_visit), "that repeat another")
+
+
+def after_baseline(series: Series) -> Series:
+    """Every measured value after the first dose, unscheduled ones too. Ask `measurements` for POSTBLFL."""
+    return observed(replace(series, records=series.records[series.records["POSTBLFL"].eq("Y")]))
+
+
+def _series(
+    selection: Selection, options: MeasurementOptions, dataset: str | None, code: str, rows: pd.DataFrame
+) -> Series:
+    data = selection.data(dataset)
+    names = as_text(rows["PARAM"]).dropna() if "PARAM" in rows else pd.Series(dtype="str")
+    name = names.mode().iloc[0] if len(names) else code or data.label("AVAL")
+    if name == "AVAL":
+        name = data.used["AVAL"].column or name
+    valued = rows[rows["AVAL"].notna()]
+    units = as_text(valued["AVALU"] if "AVALU" in rows else pd.Series(dtype="str")).dropna()
+    bracketed = (
+        pd.Series(names[names.index.isin(valued.index)].unique(), dtype="str").str.extract(_UNIT)[0].dropna()
+    )
+    distinct = {unit.casefold(): unit for unit in (units.unique() if len(units) else bracketed)}
+    if len(distinct) > 1:
+        marks = units if len(units) else names
+        first = valued.loc[marks[marks.index.isin(valued.index)].drop_duplicates().index]
+        shown = selection.examples(
+            f"{row.subject}, record {row.Index + 1}: {marks[row.Index]}" for row in first.itertuples()
+        )
+        raise InputError(
+            f"{data.dataset.title}: {code} is in more than one unit: {some(distinct.values())}{shown}. "
+            "Convert the values to one unit, or keep one with `where`."
+        )
+    unit = bracketed.iloc[0] if len(bracketed) and not len(units) else next(iter(distinct.values()), "")
+    recorded = valued["AVAL"][valued["DTYPE"].isna()] if valued["DTYPE"].isna().any() else valued["AVAL"]
+    return Series(
+        code, name, unit, "", precision(recorded) if options.decimals is None else options.decimals, rows
+    )
+
+
+_UNIT = r"\(((?:[^()]|\([^()]*\))*)\)\s*$"
+
+
+def _timepoints(selection: Selection, options: MeasurementOptions, dataset: str | None) -> list[str]:
+    data = selection.data(dataset)
+    if not data.has("ATPT"):
+        if options.timepoints and dataset is None:
+            data["ATPT"]
+        return []
+    known = {point.upper(): point for point in levels(data, "ATPT")}
+    for point in options.timepoints:
+        if point.upper() not in known:
+            raise InputError(
+                f'{data.dataset.title} has no time point "{point}".{suggest(point, known.values())}'
+            )
+    return [known[point.upper()] for point in options.timepoints] or list(known.values())
+
+
+def _by_timepoint(series: Series, points: list[str], chosen: bool, pool: bool) -> Iterator[Series]:
+    records = series.records
+    if not points or records["ATPT"].isna().all():
+        yield series
+        return
+    point = as_text(records["ATPT"])
+    if pool:
+        kept = records[point.isin(points)] if chosen else records
+        used = [name for name in points if point.eq(name).any()]
+        pooled = replace(series, records=kept)
+        yield pooled.noting(f"Time points are pooled: {some(used, 6)}.") if len(used) > 1 else pooled
+        return
+    for name in points if chosen else [*points, ""]:
+        rows = records[point.fillna("").eq(name)]
+        if rows["AVAL"].notna().any():
+            yield replace(series, timepoint=name or "No time point", records=rows)
+
+
+def _with_values(selection: Selection, series: Series, dataset: str | None) -> Series:
+    missing = series.records["AVAL"].isna()
+    if missing.any():
+        texts = selection.data(dataset).texts("AVAL").iloc[series.records.index]
+        example = texts.dropna().min()
+        series = series.without(texts.notna(), f'whose result is text, such as "{example}"')
+    return series.without(series.records["AVAL"].isna(), "with no value")
+
+
+def _with_range(selection: Selection, records: pd.DataFrame, dataset: str | None) -> pd.DataFrame:
+    """`range` is LOW, NORMAL, HIGH or missing: by the flag, or else by the record's own limits."""
+    by_limits = against_limits(records["AVAL"], records["ANRLO"], records["ANRHI"])
+    flags = as_text(records["ANRIND"])
+    flagged = flags.map({text: _RANGES.get(text[0].upper()) for text in flags.dropna().unique()}).astype(
+        "str"
+    )
+    both = flagged.notna() & by_limits.notna()
+    differing = int((both & flagged.ne(by_limits)).sum())
+    if differing > DISAGREEMENT * both.sum():
+        data = selection.data(dataset)
+        others = [
+            c
+            for c in data.dataset.columns
+            if c.endswith("NRIND") and c not in ("BNRIND", data.used["ANRIND"].column)
+        ]
+        selection.warn(
+            f"{data.dataset.title}: the range flag {data.used['ANRIND'].column} and the limits disagree on "
+            f"{differing:,} of {both.sum():,} records. The flag is used."
+            + (
+                f" To use another, add variables: {{ANRIND: {others[0]}}}"
+                if others and "ANRIND" not in data.dataset.mapping
+                else ""
+            )
+        )
+    return records.assign(range=flagged.fillna(by_limits))

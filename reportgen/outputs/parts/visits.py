@@ -1,0 +1,155 @@
+"""One record for each subject and visit, and the table of statistics by visit."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from reportgen.config.options import VisitOptions
+from reportgen.data.ordering import as_text, natural
+from reportgen.data.selection import Selection
+from reportgen.errors import InputError, some, suggest
+from reportgen.model import Cell, Column, Row, Table
+from reportgen.outputs.parts.cells import arm_head, heading_row
+from reportgen.outputs.parts.measurements import Series, measurements
+
+_UNSCHEDULED = r"(?i)unsched|^uns\b|unplanned"
+_CARRIED = r"OCF"
+_SUMMARY = r"LOV|MIN|MAX|WORST|LAST|ENDPOINT"
+
+
+def by_visit(
+    selection: Selection,
+    options: VisitOptions,
+    want: Sequence[str] = (),
+    *,
+    timeline: bool = True,
+    **choice: Any,
+) -> Iterator[Series]:
+    """Like `measurements`, with one record a subject and visit, in the order of `Series.visits`.
+
+    Records gain the column `visit`. On a `timeline`, a visit that only repeats earlier records, such as End of
+    Treatment, has no place unless `visits` names it.
+    """
+    data = selection.data(choice.get("dataset"))
+    known = {visit.upper(): visit for visit in as_text(data["AVISIT"]).dropna().unique()}
+    for visit in options.visits:
+        if visit.upper() not in known and selection.study.cutoff is None:
+            raise InputError(
+                f'{data.dataset.title} has no visit "{visit}".{suggest(visit, natural(known.values()))}'
+            )
+    chosen = [known.get(visit.upper(), visit) for visit in options.visits]
+    layout: dict[tuple[str, str], tuple[str, ...]] = {}
+    if selection.whole is not selection:
+        layout = {
+            (s.code, s.timepoint): s.visits
+            for s in by_visit(selection.whole, options, timeline=timeline, **choice)
+        }
+    for series in measurements(selection, options, want, **choice):
+        series = replace(series, records=series.records.assign(visit=as_text(series.records["AVISIT"])))
+        series = _one_each(selection, _scheduled(series, options, chosen, timeline), data.dataset.title)
+        if len(series.records):
+            visits = layout.get((series.code, series.timepoint)) or _in_order(series.records)
+            rank = series.records["visit"].map({visit: at for at, visit in enumerate(visits)})
+            yield replace(
+                series,
+                visits=visits,
+                records=series.records.loc[rank.dropna().sort_values(kind="stable").index],
+            )
+
+
+def changes(series: Series) -> pd.DataFrame:
+    """The records of the visits that follow baseline and have a change. Ask `by_visit` for CHG and POSTBLFL."""
+    records = series.records
+    after = (records["POSTBLFL"].eq("Y") & records["CHG"].notna()).groupby(records["visit"]).transform("any")
+    return records[after & ~records["ABLFL"].eq("Y").groupby(records["visit"]).transform("mean").gt(0.5)]
+
+
+def _in_order(records: pd.DataFrame) -> tuple[str, ...]:
+    keys = records.groupby("visit")[["AVISITN", "ADY"]].median()
+    return tuple(keys.loc[natural(keys.index)].sort_values(["AVISITN", "ADY"], kind="stable").index)
+
+
+def _scheduled(series: Series, options: VisitOptions, chosen: list[str], timeline: bool) -> Series:
+    if "DTYPE" not in (options.where or "").upper():
+        series = series.without(as_text(series.records["DTYPE"]).str.contains(_CARRIED), "carried forward")
+    repeats = _repeating_visits(series.records)
+    if chosen:
+        series = replace(series, records=series.records[series.records["visit"].isin(chosen)])
+    else:
+        visit = series.records["visit"]
+        unscheduled = [name for name in visit.dropna().unique() if re.search(_UNSCHEDULED, name)]
+        series = series.without(visit.isna() | visit.isin(unscheduled), "at no scheduled visit")
+    repeats = [name for name in repeats if series.records["visit"].eq(name).any()]
+    if not repeats:
+        return series
+    if timeline and not chosen and not series.records["visit"].isin(repeats).all():
+        return series.without(series.records["visit"].isin(repeats), f"that repeat others ({some(repeats)})")
+    return series.noting(f"{some(repeats)}: repeats each subject's record of another visit.")
+
+
+def _repeating_visits(records: pd.DataFrame) -> list[str]:
+    """The visits most of whose records are marked as summaries, or are copies of an earlier visit's."""
+    first = records.groupby(["subject", "ADY", "AVAL"])["AVISITN"].transform("min")
+    copies = (records["AVISITN"] > first) | as_text(records["DTYPE"]).str.contains(_SUMMARY)
+    copies |= records["AVISITN"].ge(99) & records["visit"].str.contains(
+        r"(?i)^end of t|^last |^endpoint|^eot$"
+    )
+    share = (copies & records["ABLFL"].ne("Y")).groupby(records["visit"]).mean()
+    return natural(share.index[share > 0.9])
+
+
+def _one_each(selection: Selection, series: Series, dataset: str) -> Series:
+    records, keys = series.records, ["subject", "visit"]
+    rivals = records[records.duplicated(keys, keep=False)]
+    if rivals.empty:
+        return series
+    average = as_text(rivals["DTYPE"]).eq("AVERAGE")
+    rivals = rivals.assign(rank=4 * rivals["ANL01FL"].eq("Y") + 2 * rivals["ABLFL"].eq("Y") + average)
+    best = rivals[rivals["rank"].eq(rivals.groupby(keys)["rank"].transform("max"))]
+    kept = best.sort_values("ADY", kind="stable", na_position="first").drop_duplicates(keys, keep="last")
+    tied = best[best.duplicated(keys)].drop_duplicates(keys)
+    if len(tied):
+        shown = selection.examples(f"{row.subject} at {row.visit}" for row in tied.itertuples())
+        selection.warn(
+            f"{dataset}: {series.title} has several records for one subject and visit in {len(tied):,} cases "
+            f"that ANL01FL does not settle{shown}. The latest is used."
+        )
+    dropped = pd.Series(records.index.isin(rivals.index.difference(kept.index)), index=records.index)
+    rule = "Of several records at a visit, the one used is that marked ANL01FL, else the baseline, the average or the latest."
+    return series.without(dropped, "that share a visit with another").noting(rule)
+
+
+def visit_table(
+    selection: Selection,
+    parts: Mapping[str, pd.DataFrame],
+    labels: Sequence[str],
+    cells: Callable[[Any], Sequence[Cell]],
+) -> Table:
+    """Arms under each visit. `parts` are frames by `visit` and `arm`, side by side under their names.
+
+    `cells` turns one of their rows into a cell for each of `labels`.
+    """
+    found = [{(row.visit, row.arm): row for row in part.itertuples()} for part in parts.values()]
+    columns = [
+        Column("Visit and arm", "left"),
+        *(Column(label, group=name) for name in parts for label in labels),
+    ]
+    alone = len({arm for _, arm in found[0]}) == 1
+    rows, last = [], None
+    for visit, arm in found[0]:
+        values = [
+            cell
+            for part in found
+            for cell in (cells(part[visit, arm]) if (visit, arm) in part else [Cell("")] * len(labels))
+        ]
+        if alone:
+            columns[0] = Column(f"Visit\n{arm_head(selection, arm, ' ')}", "left")
+            rows.append(Row((Cell(visit), *values)))
+            continue
+        if visit != last:
+            rows.append(heading_row(last := visit))
+        rows.append(Row((Cell(arm_head(selection, arm, " ")), *values), level=1))
+    return Table(tuple(columns), tuple(rows))

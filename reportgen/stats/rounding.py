@@ -1,0 +1,66 @@
+"""Numbers as text, rounded as SAS rounds them."""
+
+import math
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+DASH = "–"
+MOST_DECIMALS = 4
+_SIGNIFICANT = 12
+_WIDE = Context(prec=400)
+
+
+def settled(values: ArrayLike) -> np.ndarray:
+    """The values at 12 significant digits, so that binary error cannot decide a comparison."""
+    numbers = np.asarray(values, dtype=float)
+    with np.errstate(all="ignore"):
+        power = _SIGNIFICANT - 1 - np.floor(np.log10(np.abs(numbers)))
+        up, down = 10.0 ** np.maximum(power, 0), 10.0 ** np.maximum(-power, 0)
+        rounded = np.round(numbers * up / down) * down / up
+    return np.where(np.isfinite(rounded), rounded, numbers)
+
+
+def fixed(value: float, decimals: int = 0) -> str:
+    """Half away from zero, tolerant of binary error, and never "-0.0". A missing value is a dash."""
+    if value is None or not math.isfinite(value):
+        return DASH
+    # A difference of large values carries their error, so the tolerance is absolute as well as relative.
+    digits = max(_SIGNIFICANT, len(f"{abs(value):.0f}") + decimals + 1)
+    exact = Decimal(f"{round(float(value), decimals + 9):.{digits}g}")
+    rounded = exact.quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE)
+    return f"{rounded if rounded else rounded.copy_abs():f}"
+
+
+def percent(value: float, decimals: int = 1) -> str:
+    """A percentage that prints as 0 or 100 only if it is exactly that."""
+    text, step = fixed(value, decimals), 10.0**-decimals
+    if 0 < value < 100 and float(text) in (0, 100):
+        return f"<{fixed(step, decimals)}" if value < 50 else f">{fixed(100 - step, decimals)}"
+    return text
+
+
+def plain(value: float) -> str:
+    """A recorded value as it was typed: no padding zeros, no binary noise, no exponent."""
+    if value is None or not math.isfinite(value):
+        return DASH
+    return f"{Decimal(f'{value + 0.0:.{_SIGNIFICANT}g}'):f}"
+
+
+def precision(values: ArrayLike) -> int:
+    """The decimals that the data were recorded with.
+
+    Converted units give long tails, so this is capped at four significant digits of the larger values.
+    """
+    numbers = np.abs(np.asarray(values, dtype=float))
+    numbers = numbers[np.isfinite(numbers) & (numbers > 0)]
+    if not numbers.size:
+        return 0
+    typical = math.floor(math.log10(np.quantile(numbers, 0.9)))
+    cap = max(min(3 - typical, MOST_DECIMALS), 1 - typical, 0)
+    distinct = np.unique(numbers)
+    for decimals in range(cap):
+        if np.allclose(distinct, np.round(distinct, decimals), rtol=1e-9, atol=0):
+            return decimals
+    return cap
