@@ -1,16 +1,31 @@
 """Adverse events, counted by the same rules in every kind."""
 
+import re
 from collections.abc import Sequence
+from typing import Literal
 
 import pandas as pd
 
 from reportgen.data.ordering import as_text
 from reportgen.data.selection import MISSING, Selection
-from reportgen.errors import nearest
+from reportgen.errors import nearest, some
 
 UNCODED = "Uncoded"
 _UNRELATED = r"N|NO|NONE|NOT? ?RELATED.*|UNRELATED|UNLIKELY.*|REMOTE.*|DOUBTFUL|NOT SUSPECTED|(DEFINITELY|PROBABLY) NOT.*"
 RELATED_NOTE = "Related: any relationship but none, not related, unlikely, doubtful or remote; a missing one counts as related."
+
+Action = Literal["discontinuation", "dose change", "interruption", "reduction", "increase"]
+NO_ACTION_NOTE = "The action taken with the study treatment (AEACN) was not collected."
+# The first pattern that fits decides, so that "temporarily discontinued" is an interruption.
+_ACTIONS = {
+    "none": r"^(NO|NONE|NOT|N/?A|UNK|UNKNOWN|CONTINUED)\b|NOT CHANGED|UNCHANGED|NO CHANGE",
+    "interruption": r"INTERRUPT|TEMPORAR|DELAY|HELD|HOLD|SUSPEND",
+    "discontinuation": r"WITHDR[AE]W|DISCONTIN|STOPPED",
+    "reduction": r"REDUC|DECREAS",
+    "increase": r"INCREAS",
+    "dose change": r"CHANGED|MODIFI|ADJUST",
+}
+_DOSE_CHANGES = ("interruption", "reduction", "increase", "dose change")
 
 
 def adverse_events(
@@ -61,6 +76,34 @@ def of_terms(
         if term not in known and (close := nearest(term, sorted(known), cutoff=0.9)):
             selection.warn(f'{data.dataset.title} has no term "{term}". Did you mean "{close[0]}"?')
     return events["term"].str.upper().isin(wanted) | events["soc"].str.upper().isin(wanted)
+
+
+def led_to(
+    selection: Selection, events: pd.DataFrame, action: Action, dataset: str | None = None
+) -> pd.Series | None:
+    """Whether each event led to this action with the treatment; None if that was not collected.
+
+    `events` are rows of `adverse_events` or `selection.records`. A dose change is any but discontinuation. With
+    several drugs or actions (AEACN1, AEACN2…), any of them counts.
+    """
+    data = selection.data(dataset)
+    several = [name for name in data.dataset.columns if re.fullmatch(r"AEACN\d+", name)]
+    columns = [as_text(data[name]).str.upper() for name in ("AEACN", *several) if data.has(name)]
+    if not columns:
+        return None
+    meant = {text: _action(text) for column in columns for text in column.dropna().unique()}
+    if unknown := sorted(t for t, found in meant.items() if not found and not (several and t == "MULTIPLE")):
+        selection.warn(
+            f"{data.dataset.title}: these actions taken (AEACN) count as neither discontinuation nor a dose "
+            f"change: {some(unknown)}. Use CDISC's terms, such as DRUG WITHDRAWN or DOSE REDUCED."
+        )
+    wanted = _DOSE_CHANGES if action == "dose change" else (action,)
+    texts = [text for text, found in meant.items() if found in wanted]
+    return pd.concat([column.iloc[events.index].isin(texts) for column in columns], axis=1).any(axis=1)
+
+
+def _action(text: str) -> str | None:
+    return next((action for action, pattern in _ACTIONS.items() if re.search(pattern, text)), None)
 
 
 def _check_dates(selection: Selection, title: str, events: pd.DataFrame) -> None:
