@@ -3,14 +3,15 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import groupby
+from itertools import groupby, takewhile
+from typing import cast
 
 import numpy as np
 from PIL import Image
 
 from reportgen.render.images import sprites
 from reportgen.render.images.sprites import Sprite
-from reportgen.render.images.svg import Box, Drawing, Moving, Part, attribute, offset
+from reportgen.render.images.svg import Box, Drawing, Moving, Part, attribute, offset, rasterise
 
 Step = Callable[[Image.Image, int], None]
 """Paints a layer of the given frame on a canvas."""
@@ -21,13 +22,12 @@ _MOST_SPRITE_PIXELS = 20_000_000
 
 def frames(drawing: Drawing, scale: float, positions: Sequence[int]) -> Iterator[Image.Image]:
     """The frames at these positions, as RGBX pictures."""
-    bodies = (part.body if isinstance(part, Part) else "".join(part.shapes) for part in drawing.parts)
-    if len(positions) == 1 or any("mix-blend-mode" in body for body in bodies):
+    steps = _steps(drawing, scale, positions) if len(positions) > 1 else None
+    if steps is None:
         yield from (drawing.raster(scale, position) for position in positions)
         return
-    ground_size = next((i for i, part in enumerate(drawing.parts) if isinstance(part, Moving)), None)
-    ground = drawing.raster(scale, only=drawing.parts[:ground_size]).convert("RGBX")
-    steps = list(_steps(drawing, drawing.parts[ground_size:], scale, positions))
+    below = takewhile(lambda part: isinstance(part, Part), drawing.parts)
+    ground = rasterise(drawing.markup(scale, only=below), *drawing.pixels(scale)).convert("RGBX")
     for position in positions:
         canvas = ground.copy()
         for step in steps:
@@ -35,19 +35,21 @@ def frames(drawing: Drawing, scale: float, positions: Sequence[int]) -> Iterator
         yield canvas
 
 
-def _steps(
-    drawing: Drawing, parts: Sequence[Part | Moving], scale: float, positions: Sequence[int]
-) -> Iterator[Step]:
-    layers = [
-        (isinstance(part, Moving) and _stamper(drawing, part, scale, positions)) or part for part in parts
-    ]
-    for _, alike in groupby(layers, type):
-        run = list(alike)
-        yield from (layer for layer in run if callable(layer))
-        if still := [layer for layer in run if isinstance(layer, Part)]:
-            yield partial(_lay, list(_bands(drawing.raster(scale, only=still))))
-        if redrawn := [layer for layer in run if isinstance(layer, Moving)]:
-            yield partial(_redraw, drawing, redrawn, scale)
+def _steps(drawing: Drawing, scale: float, positions: Sequence[int]) -> list[Step] | None:
+    """What to paint on the still parts at the bottom, or None if each frame must be rasterised whole."""
+    if "mix-blend-mode" in drawing.elements():
+        return None
+    steps: list[Step] = []
+    for moves, run in groupby(drawing.parts, lambda part: isinstance(part, Moving)):
+        if moves:
+            for mark in cast(Iterator[Moving], run):
+                if not (stamp := _stamper(drawing, mark, scale, positions)):
+                    return None
+                steps.append(stamp)
+        elif steps:
+            layer = sprites.translucent(drawing.markup(scale, only=run), *drawing.pixels(scale))
+            steps.append(partial(_lay, list(_bands(layer))))
+    return steps
 
 
 def _bands(picture: Image.Image) -> Iterator[Sprite]:
@@ -63,12 +65,8 @@ def _lay(bands: list[Sprite], canvas: Image.Image, _: int) -> None:
         canvas.paste(band.colours, (band.left, band.top), band.opacity)
 
 
-def _redraw(drawing: Drawing, marks: list[Moving], scale: float, canvas: Image.Image, frame: int) -> None:
-    _lay([Sprite.cut(drawing.raster(scale, frame, marks), 0, 0)], canvas, frame)
-
-
 def _stamper(drawing: Drawing, mark: Moving, scale: float, positions: Sequence[int]) -> Step | None:
-    """None where rasterising the mark anew for each frame is cheaper, or the only way to get it right."""
+    """None where rasterising each frame whole is cheaper, or the only way to get it right."""
     clip = _clip(drawing, mark.groups, scale)
     width, height = drawing.pixels(scale)
     items = np.flatnonzero(np.isin(mark.frame, positions))

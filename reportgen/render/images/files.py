@@ -8,7 +8,7 @@ from PIL import Image
 from reportgen.errors import some
 from reportgen.model.figures import Figure
 from reportgen.render import paths
-from reportgen.render.images import gif, glyphs, palette, png, specs, svg, titles, vega
+from reportgen.render.images import gif, glyphs, png, specs, svg, titles, vega
 from reportgen.render.images.film import Film
 
 
@@ -18,7 +18,7 @@ def render(figure: Figure, stem: str, root: Path) -> list[str]:
     (root / stem).parent.mkdir(parents=True, exist_ok=True)
     first, frame_pngs = specs.first_observed(figure), paths.frame_pngs(stem, figure)
     positions = list(frame_pngs) or [first]
-    exact = palette.named(film.paints())
+    exact = film.colours()
     for position, frame in zip(positions, film.frames(png.SCALE, positions), strict=True):
         content = png.encode(frame, exact)
         if position == first:
@@ -32,14 +32,14 @@ def render(figure: Figure, stem: str, root: Path) -> list[str]:
     if missing := glyphs.missing(film.characters()):
         shown = some(f"{character} (U+{ord(character):04X})" for character in missing)
         return [
-            f'No font on this machine has {shown}, so the figure "{figure.title}" shows boxes in their place. '
-            "Install a font for that script, such as one of the Noto family, and build again with --no-cache."
+            f'No font on this machine has {shown}, so the figure "{figure.title}" shows boxes instead. '
+            "Install a font for that script, such as one of the Noto family, and build again."
         ]
     return []
 
 
 def picture(figure: Figure, frame: int | None = None, scale: float = 1) -> Image.Image:
-    """Vega's own rendering of a figure under its title. `frame` is a position, by default the first observed."""
+    """Vega's own rendering of a figure under its title. By default, of the first observed frame."""
     frame = specs.first_observed(figure) if frame is None else frame
     whole = vega.direct_svg(specs.with_data(figure.spec, specs.frame_data(figure, frame)))
     size = svg.parse(whole)

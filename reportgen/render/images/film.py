@@ -8,10 +8,9 @@ from html import unescape
 from PIL import Image
 
 from reportgen.model.figures import Figure
-from reportgen.render.images import compositing, placing, specs, svg, titles, vega
+from reportgen.render.images import compositing, palette, placing, specs, svg, titles, vega
 
 _TEXT = re.compile(r">([^<]+)</t(?:ext|span)>")
-_PAINT = re.compile(r'(?:fill|stroke)="([^"]+)"')
 
 
 class Film:
@@ -33,16 +32,15 @@ class Film:
 
     def characters(self) -> set[str]:
         """Every character that is drawn."""
-        return set(unescape("".join(text for markup in self._markup() for text in _TEXT.findall(markup))))
+        return set(
+            unescape("".join("".join(_TEXT.findall(drawing.elements())) for drawing in self._drawings))
+        )
 
-    def paints(self) -> set[str]:
-        """Every fill and stroke, as CSS."""
-        return {paint for markup in self._markup() for paint in _PAINT.findall(markup)}
-
-    def _markup(self) -> Iterator[str]:
-        for drawing in self._drawings:
-            for part in drawing.parts:
-                yield part.body if isinstance(part, svg.Part) else "".join(part.shapes)
+    def colours(self) -> list[int]:
+        """The colours that marks are given, which a palette should keep exactly."""
+        return palette.named(
+            {paint for drawing in self._drawings for paint in svg.paints(drawing.elements())}
+        )
 
 
 def _frame_by_frame(figure: Figure, count: int) -> list[svg.Drawing]:

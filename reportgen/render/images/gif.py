@@ -11,26 +11,33 @@ from reportgen.render.images import palette
 from reportgen.render.images.film import Film
 
 _NARROWEST, _WIDEST = 640, 900
+_LARGEST_SCALE = 8
 _UNSEEN = 10.0  # the distance between colours, on channels of 0 to 255, that the edge of a mark can bear
 _KEEP_PREVIOUS = 1
 
 
 def scale_for(width: int) -> float:
     """A whole number where one gives a good width, since it keeps thin lines sharp."""
-    whole = _WIDEST // width
-    return whole if whole * width >= _NARROWEST else max(1, math.floor(4 * _WIDEST / width) / 4)
+    whole = min(_WIDEST // width, _LARGEST_SCALE)
+    return (
+        whole
+        if whole * width >= _NARROWEST or whole == _LARGEST_SCALE
+        else max(1, math.floor(4 * _WIDEST / width) / 4)
+    )
 
 
 def encode(film: Film, animation: Animation) -> bytes:
     changes: list[tuple[np.ndarray, palette.Colours]] = []
-    previous = None
+    previous, exact = None, film.colours()
     for picture in film.frames(scale_for(film.width), range(len(animation.frames))):
         pixels = palette.pixels(picture)
+        if previous is None:
+            exact += palette.flat(pixels.reshape(picture.height, picture.width))
         changed = np.arange(len(pixels)) if previous is None else np.flatnonzero(pixels != previous)
         changes.append((changed.astype(np.int32), pixels[changed] & palette.WHITE))
         previous = pixels
     colours, counts = np.unique(np.concatenate([values for _, values in changes]), return_counts=True)
-    chosen = palette.choose(colours, counts, palette.named(film.paints()), 255, _UNSEEN)
+    chosen = palette.choose(colours, counts, exact, 255, _UNSEEN)
     return b"".join(_blocks(changes, colours, chosen, picture.size, animation))
 
 

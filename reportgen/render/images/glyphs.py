@@ -1,7 +1,6 @@
 """Characters that would be drawn as empty boxes."""
 
-import unicodedata
-
+from reportgen.render.fonts import invisible
 from reportgen.render.images import sprites, titles, typeface
 
 _IN_NO_FONT = "\U0010fffd"
@@ -10,11 +9,7 @@ _CELL = (-titles.SIZE, -2 * titles.SIZE, 3 * titles.SIZE, titles.SIZE)
 
 def missing(characters: set[str]) -> list[str]:
     """Those that the rasteriser, with all the machine's fonts, draws as it draws a character of no font."""
-    foreign = sorted(
-        character
-        for character in characters - typeface.advances().keys()
-        if not character.isspace() and unicodedata.category(character) not in ("Cc", "Cf")
-    )
+    foreign = sorted(c for c in characters if not typeface.COMMON.fullmatch(c) and not invisible(c))
     if not foreign:
         return []
     box, *drawn = sprites.draw([(titles.element(text), _CELL, 0, 0) for text in [_IN_NO_FONT, *foreign]], 1)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
@@ -37,6 +38,13 @@ def named(paints: Iterable[str]) -> list[int]:
     return sorted(colours)
 
 
+def flat(rows: Colours) -> list[int]:
+    """The colours that fill a patch somewhere, as those of a legend's translucent symbols do."""
+    corner = rows[:-2, :-2]
+    even = (corner == rows[2:, :-2]) & (corner == rows[:-2, 2:]) & (corner == rows[2:, 2:])
+    return pd.unique(corner[even & (corner == rows[1:-1, 1:-1])] & WHITE).tolist()
+
+
 def choose(
     colours: Colours, counts: NDArray[np.number], exact: list[int], size: int, enough: float
 ) -> Palette:
@@ -48,8 +56,8 @@ def choose(
     """
     channels = np.stack([(colours >> shift) & 255 for shift in (0, 8, 16)]).astype(np.float32)
     common = np.argsort(-counts, kind="stable")
-    flat = counts[common] >= counts.sum() / 500
-    first = common[np.isin(colours[common] & WHITE, exact) | flat][: size * 3 // 4].tolist()
+    widespread = counts[common] >= counts.sum() / 500
+    first = common[np.isin(colours[common] & WHITE, exact) | widespread][: size * 3 // 4].tolist()
     weight = np.sqrt(counts).astype(np.float32)
     entry = np.zeros(len(colours), np.uint8)
     squared = np.full(len(colours), np.inf, np.float32)

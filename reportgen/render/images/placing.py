@@ -15,7 +15,7 @@ from reportgen.model.figures import FRAME, Figure
 from reportgen.render.images import probes, specs, svg, vega
 from reportgen.render.images.specs import Spec
 
-_ELEMENT = re.compile(r"<text .*?</text>|<[^>]*/>", re.DOTALL)
+_ELEMENT = re.compile(r"<[^>]*/>|<text .*?</text>", re.DOTALL)
 _LABEL = re.compile(r' aria-label="(\d+)"(?: role="[^"]*")?(?: aria-roledescription="[^"]*")?')
 _ROW_BY_ROW = {"filter", "formula", "identifier", "collect", "fold", "flatten", "geojson", "geopoint"}
 

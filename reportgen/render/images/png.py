@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+import pandas as pd
 from PIL import Image
 
 from reportgen.render.images import palette
@@ -26,7 +27,7 @@ def _indexed(picture: Image.Image, exact: list[int]) -> Image.Image | None:
     pixels = palette.pixels(picture)
     starts = np.concatenate([[0], np.flatnonzero(pixels[1:] != pixels[:-1]) + 1])
     lengths = np.diff(starts, append=len(pixels))
-    colours, which = np.unique(pixels[starts], return_inverse=True)
+    which, colours = pd.factorize(pixels[starts])
     if len(colours) > _MOST_COLOURS:
         return None
     counts = np.bincount(which, lengths)

@@ -1,7 +1,7 @@
 """Vega-Lite specifications made from a figure: one frame's, and the one that users download."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -23,19 +23,17 @@ def moving(figure: Figure) -> set[str]:
     return {name for name, rows in figure.data.items() if figure.animation and FRAME in rows.columns}
 
 
-def rewrite(
-    view: Mapping[str, Any], change: Callable[[Spec, str | None], Spec], data: str | None = None
-) -> Spec:
-    """A copy of `view` with `change` applied to every view in it, given the name of the dataset it draws."""
+def _following_slider(view: Mapping[str, Any], cut: set[str]) -> Spec:
+    """A copy of a view in which the datasets named in `cut` are filtered to the slider's frame."""
     copy = dict(view)
-    if "data" in copy:
-        data = (copy["data"] or {}).get("name")
+    if (view.get("data") or {}).get("name") in cut:
+        copy["transform"] = [{"filter": f"datum.{FRAME} === {FRAME}"}, *view.get("transform", ())]
     for key in _LISTS:
-        if key in copy:
-            copy[key] = [rewrite(child, change, data) for child in copy[key]]
-    if "spec" in copy:
-        copy["spec"] = rewrite(copy["spec"], change, data)
-    return change(copy, data)
+        if key in view:
+            copy[key] = [_following_slider(child, cut) for child in view[key]]
+    if "spec" in view:
+        copy["spec"] = _following_slider(view["spec"], cut)
+    return copy
 
 
 def with_data(spec: Mapping[str, Any], data: Mapping[str, pd.DataFrame]) -> Spec:
@@ -45,14 +43,7 @@ def with_data(spec: Mapping[str, Any], data: Mapping[str, pd.DataFrame]) -> Spec
 
 def standalone(figure: Figure, titles: Sequence[Sequence[str]]) -> Spec:
     """The figure with its data and title (`titles` has each frame's lines), and a slider if it moves."""
-    cut = moving(figure)
-
-    def follow_slider(view: Spec, data: str | None) -> Spec:
-        if "data" in view and data in cut:
-            view["transform"] = [{"filter": f"datum.{FRAME} === {FRAME}"}, *view.get("transform", ())]
-        return view
-
-    spec = rewrite(figure.spec, follow_slider)
+    spec = _following_slider(figure.spec, moving(figure))
     text: Any = list(titles[0])
     if figure.animation:
         slider = {"input": "range", "min": 0, "max": len(titles) - 1, "step": 1, "name": "Frame "}

@@ -11,11 +11,12 @@ from fontTools.svgLib.path import parse_path
 from PIL import Image
 
 from reportgen.render.images import typeface
-from reportgen.render.images.svg import Box, attribute, rasterise
+from reportgen.render.images.svg import Box, attribute, paints, rasterise
 
 _SHEET_WIDTH = 1024
 _SHEET_HEIGHT = 4096
 _LONGEST_PATH = 2_000  # characters; longer outlines are quicker to draw than to measure
+_DARK = re.compile(r"black|#[0-3]{3}|#(?:[0-3][0-9a-fA-F]){3}")
 _TRANSFORM = re.compile(r"(?:translate\(0,0\))?( rotate\([^)]*\))?")
 
 
@@ -34,6 +35,20 @@ class Sprite:
         box = picture.getbbox() or (0, 0, 1, 1)
         picture = picture.crop(box)
         return cls(picture.convert("RGBX"), picture.getchannel("A"), left + box[0], top + box[1])
+
+
+def translucent(body: str, width: int, height: int) -> Image.Image:
+    """An RGBA picture of SVG elements, to be laid over another.
+
+    vl-convert caps each channel of a pixel at its alpha, which dulls all but dark colours. Those of a second
+    picture, on black, are true once they are divided by the alpha of the first.
+    """
+    picture = rasterise(body, width, height)
+    if "<image" not in body and all(_DARK.fullmatch(paint) for paint in paints(body)):
+        return picture
+    on_black = rasterise(f'<rect width="{width}" height="{height}"/>{body}', width, height)
+    on_black.putalpha(picture.getchannel("A"))
+    return Image.frombytes("RGBA", picture.size, on_black.tobytes(), "raw", "RGBa")
 
 
 def extent(element: str) -> Box | None:
@@ -83,7 +98,7 @@ def _text_outline(element: str) -> Box | None:
 
 
 def draw(elements: Sequence[tuple[str, Box, float, float]], scale: float) -> Iterator[Sprite]:
-    """A sprite for each element, given its extent and the fractions of a pixel by which it is off its anchor."""
+    """A sprite for each element, given its extent and its distance from the anchor in parts of a pixel."""
     sheet: list[tuple[str, tuple[int, int, int, int], int, int]] = []
     x = y = bottom = 0
     for element, box, dx, dy in elements:
@@ -104,6 +119,6 @@ def draw(elements: Sequence[tuple[str, Box, float, float]], scale: float) -> Ite
 
 def _cut_up(sheet: list[tuple[str, tuple[int, int, int, int], int, int]]) -> Iterator[Sprite]:
     width, height = (max(cell[side] for _, cell, _, _ in sheet) for side in (2, 3))
-    picture = rasterise("".join(markup for markup, *_ in sheet), width, height)
+    picture = translucent("".join(markup for markup, *_ in sheet), width, height)
     for _, cell, left, top in sheet:
         yield Sprite.cut(picture.crop(cell), left, top)

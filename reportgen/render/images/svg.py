@@ -17,6 +17,7 @@ TRANSLATE = re.compile(r' transform="translate\(([^,]+),([^)]+)\)')
 
 _GROUP_TAG = re.compile(r"(<g(?: [^>]*)?>|</g>)")
 _UNPAINTED = re.compile(r'<path class="(?:back|fore)ground"(?: (?!fill=|stroke=)[\w-]+="[^"]*")*/>')
+_PAINT = re.compile(r'(?:fill|stroke)="([^"]+)"')
 _DEFINITIONS = re.compile(r"<defs>.*</defs>", re.DOTALL)
 
 
@@ -65,15 +66,20 @@ class Drawing:
         origin = (self.origin[0] + x, self.origin[1] + y)
         return Drawing(width, height, origin, self.definitions, (page, *moved))
 
+    def elements(self) -> str:
+        """All that is drawn in any frame, out of place."""
+        return "".join(part.body if isinstance(part, Part) else "".join(part.shapes) for part in self.parts)
+
     def pixels(self, scale: float) -> tuple[int, int]:
         return round(self.width * scale), round(self.height * scale)
 
-    def raster(
-        self, scale: float, frame: int = 0, only: Iterable[Part | Moving] | None = None
-    ) -> Image.Image:
+    def markup(self, scale: float, frame: int = 0, only: Iterable[Part | Moving] | None = None) -> str:
         parts = self.parts if only is None else only
         body = "".join(str(part.at(frame) if isinstance(part, Moving) else part) for part in parts)
-        return rasterise(f'{self.definitions}<g transform="scale({scale})">{body}</g>', *self.pixels(scale))
+        return f'{self.definitions}<g transform="scale({scale})">{body}</g>'
+
+    def raster(self, scale: float, frame: int = 0) -> Image.Image:
+        return rasterise(self.markup(scale, frame), *self.pixels(scale))
 
 
 def shift(x: float, y: float) -> str:
@@ -84,6 +90,11 @@ def attribute(markup: str, name: str, default: str = "") -> str:
     """The value of an attribute of the first tag in `markup`."""
     _, found, rest = markup.partition(">")[0].partition(f' {name}="')
     return rest.partition('"')[0] if found else default
+
+
+def paints(markup: str) -> set[str]:
+    """Every fill and stroke, as CSS."""
+    return set(_PAINT.findall(markup)) - {"none", "transparent"}
 
 
 def parse(svg: str) -> Drawing:
@@ -115,7 +126,7 @@ def offset(groups: Iterable[str]) -> tuple[float, float]:
 
 
 def rasterise(body: str, width: int, height: int) -> Image.Image:
-    """An RGBA picture of SVG elements, a pixel to the unit."""
+    """An RGBA picture of SVG elements, a pixel to the unit. Only its opaque pixels have true colours."""
     namespaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
     png = vl_convert.svg_to_png(f'<svg {namespaces} width="{width}" height="{height}">{body}</svg>')
     return Image.open(io.BytesIO(png), formats=["PNG"])

@@ -13,19 +13,18 @@ import vl_convert
 from reportgen.errors import InputError
 from reportgen.render.images import typeface
 from reportgen.render.images.specs import Spec, records
+from reportgen.render.images.svg import attribute
 
 _IMAGE_ADDRESS = re.compile(r'<image[^>]* (?:xlink:)?href="([^"]+)"')
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _JSON_ESCAPE = re.compile(r"\\(?:u00[01].|[bf\\])")
+_LONGEST_SIDE, _LARGEST_AREA = 8_000, 8_000_000  # twenty pages' worth
 _NOT_PAINTED = ("tooltip", "href", "description", "cursor")
 
 
 def prepared(spec: Mapping[str, Any]) -> Spec:
-    """A Vega-Lite specification that is set in the packaged font."""
+    """A Vega-Lite specification that is set in the same font on every machine."""
     spec = typeface.substituted(dict(spec))
-    typeface.register("regular", "bold")
-    if re.search("italic|oblique", repr({**spec, "datasets": None})):
-        typeface.register("italic")
     return {**spec, "config": {"font": typeface.FAMILY, **spec.get("config", {})}}
 
 
@@ -81,8 +80,15 @@ def _json(spec: Spec) -> str:
 def _checked(svg: str) -> str:
     # allowed_base_urls binds Vega only: the rasteriser would open whatever an image mark names.
     for address in _IMAGE_ADDRESS.findall(svg):
-        if not address.startswith("data:"):
+        if not re.match(r"data:[\w/+.;=-]*,", address):
             raise _refusal(unescape(address))
+    width, height = (float(attribute(svg[:500], side)) for side in ("width", "height"))
+    if not (0 < width <= _LONGEST_SIDE and 0 < height <= _LONGEST_SIDE and width * height <= _LARGEST_AREA):
+        raise InputError(
+            f"a chart of {width:,.0f} by {height:,.0f} pixels cannot be drawn: the most is "
+            f"{_LONGEST_SIDE:,} a side and {_LARGEST_AREA:,} in all. Give it a width and a height that "
+            "fit a page, or fewer categories."
+        )
     return svg
 
 

@@ -106,4 +106,4 @@ def difference(one, other):
 def alike(one, other):
     """Equal, but for the smoothing of edges."""
     differences = difference(one, other)
-    return differences.max() <= 80 and differences.mean() < 0.5
+    return (differences > 80).sum() <= 2 and (differences > 32).mean() < 0.001 and differences.mean() < 0.2

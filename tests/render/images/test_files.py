@@ -1,5 +1,6 @@
 import json
 import os
+import socket
 import subprocess
 import sys
 from dataclasses import replace
@@ -166,6 +167,28 @@ def test_pictures_come_from_data_urls_only(tmp_path):
     assert (255, 0, 0) not in colours(images.picture(showing(f"data:image/svg+xml,{inner}")))
 
 
+def test_no_request_reaches_a_server(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.setblocking(False)
+        address = f"http://127.0.0.1:{server.getsockname()[1]}/a.png"
+        image = {"data": {"values": [{}]}, "mark": {"type": "image", "url": address, "width": 9, "height": 9}}
+        for spec in (image, {"data": {"url": address}, "mark": "point"}):
+            figure = Figure(spec, {}, "", "", plain=False)
+            with pytest.raises(InputError, match=address):
+                images.render(figure, "a", tmp_path)
+            with pytest.raises(InputError, match=address):
+                images.picture(figure)
+        with pytest.raises(BlockingIOError):
+            server.accept()
+
+
+@pytest.mark.parametrize("font", ['"No Such Font"', "Arial", ""])
+def test_text_in_a_font_that_is_missing_is_drawn_in_ours(font):
+    figure = labels("Placebo")
+    other = replace(figure, spec={**figure.spec, "config": {"font": font}})
+    assert images.picture(other) == images.picture(figure)
+
+
 def test_rows_come_from_the_figure_only(tmp_path):
     (tmp_path / "rows.csv").write_text("x\n1\n")
     spec = {
@@ -177,7 +200,9 @@ def test_rows_come_from_the_figure_only(tmp_path):
         images.render(Figure(spec, {}, "", "", plain=False), "a", tmp_path)
 
 
-@pytest.mark.parametrize("fault", [{"mark": "pie"}, {"transform": [{"calculate": "1 +", "as": "x"}]}])
+@pytest.mark.parametrize(
+    "fault", [{"mark": "pie"}, {"width": 90_000}, {"transform": [{"calculate": "1 +", "as": "x"}]}]
+)
 def test_a_faulty_specification_is_the_users_to_mend(fault, tmp_path):
     figure = labels("a")
     with pytest.raises(InputError, match="cannot be drawn"):

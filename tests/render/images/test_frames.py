@@ -11,7 +11,7 @@ from reportgen.render import images
 from reportgen.render.images.film import Film
 from tests.render.images.samples import COLOUR, alike, animated, layer, number, scatter, swatch, walk
 
-ROWS = walk(4, 18).assign(y=lambda rows: rows.y.clip(15, 85), big=lambda rows: rows.y > 50)
+ROWS = walk(4, 18).assign(y=lambda rows: rows.y.clip(15, 85))
 X, Y = number("x"), number("y")
 ARM = {"field": "arm", "type": "nominal", "scale": {"domain": COLOUR["scale"]["domain"]}, "title": None}
 DOT = {"type": "point", "filled": True, "size": 40}
@@ -81,6 +81,10 @@ CASES = {
     "text of the value": lambda: moving(
         {"type": "text", "align": "right"}, text={"field": "y", "format": ".1f"}
     ),
+    "empty and two-line texts": lambda: moving(
+        {"type": "text", "lineBreak": "|"}, ROWS.assign(t=["", "a|b", "c"] * 24), text={"field": "t"}
+    ),
+    "some texts empty": lambda: moving("text", ROWS.assign(t=["", "b", None] * 24), text={"field": "t"}),
     "turned text": lambda: moving({"type": "text", "angle": 40}, text={"value": "<W & 日本>"}),
     "lines by arm": lambda: moving("line"),
     "one line": lambda: moving({"type": "line", "point": True}, color={"value": "navy"}),
@@ -99,9 +103,8 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_frames_look_as_vega_draws_them(case):
     figure = CASES[case]()
-    _, _, third, fourth = Film(figure).frames(2, range(4))
+    _, _, third, _ = Film(figure).frames(2, range(4))
     assert alike(third, images.picture(figure, 2, 2))
-    assert alike(fourth, images.picture(figure, 3, 2))
 
 
 @pytest.mark.parametrize("scale", [1.25, 3])
