@@ -105,7 +105,7 @@ def measurements(
     among = as_text(data["PARAMCD"]).isin(codes).to_numpy() if codes else None
     records = selection.records(["AVAL"], [*optional, *_ALWAYS, *want], dataset=dataset, among=among)
     if set(RANGE) <= set(want):
-        records = _with_range(selection, records, dataset)
+        records = with_range(selection, records, dataset)
     points = _timepoints(selection, options, dataset)
     by_code = records.groupby(as_text(records["PARAMCD"])).indices if codes else {"": np.arange(len(records))}
     found = []
@@ -126,7 +126,7 @@ def observed(series: Series) -> Series:
     copied = as_text(records["DTYPE"]).str.contains("OCF|LOV|MIN|MAX|COPY|AVERAGE|WORST|LAST|ENDPOINT")
     series = series.without(derived & copied if (~copied).any() else copied & False, "derived from others")
     records = series.records
-    keys = [name for name in ("subject", "ATPT", "ADY", "AVAL") if name in records]
+    keys = [name for name in ("subject", "PARAMCD", "ATPT", "ADY", "AVAL") if name in records]
     first_visit = records.groupby(keys, dropna=False)["AVISITN"].transform("min")
     return series.without(records["ADY"].notna() & (records["AVISITN"] > first_visit), "that repeat another")
 
@@ -212,7 +212,7 @@ def _with_values(selection: Selection, series: Series, dataset: str | None) -> S
     return series.without(series.records["AVAL"].isna(), "with no value")
 
 
-def _with_range(selection: Selection, records: pd.DataFrame, dataset: str | None) -> pd.DataFrame:
+def with_range(selection: Selection, records: pd.DataFrame, dataset: str | None) -> pd.DataFrame:
     """`range` is LOW, NORMAL, HIGH or missing: by the flag, or else by the record's own limits."""
     by_limits = against_limits(records["AVAL"], records["ANRLO"], records["ANRHI"])
     flags = as_text(records["ANRIND"])
