@@ -42,12 +42,12 @@ class Face:
 
 
 def font_file(style: Style) -> Path:
-    """A static TrueType file, made from the packaged variable font on first use."""
+    """A static TrueType file, made from the packaged variable font on first use, and again if damaged."""
     path = cache_home() / "assets" / _edition() / f"{FAMILY}-{style.title()}.ttf"
-    if not path.is_file():
+    if not _is_sound(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock")):
-            if not path.is_file():
+            if not _is_sound(path):
                 _instantiate(style, path)
     return path
 
@@ -171,3 +171,11 @@ def _instantiate(style: Style, path: Path) -> None:
         with os.fdopen(handle, "wb") as file:
             font.save(file)
     Path(draft).replace(path)
+    path.with_suffix(".sha256").write_bytes(hashlib.sha256(path.read_bytes()).digest())
+
+
+def _is_sound(path: Path) -> bool:
+    try:
+        return hashlib.sha256(path.read_bytes()).digest() == path.with_suffix(".sha256").read_bytes()
+    except FileNotFoundError:
+        return False

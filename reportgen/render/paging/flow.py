@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.model import Display, Figure, Listing, Output, Profiles, Table, Text
+from reportgen.model import Block, Display, Figure, Listing, Output, Profiles, Table, Text
 from reportgen.render import paths
 from reportgen.render.paging import pictures
 from reportgen.render.paging.grid import grid_of
@@ -19,6 +20,7 @@ _SLACK = 1e-6
 _BLOCK_GAP = 10.0
 _SMALL_GAP = 4.0
 _NOTES_SHARE = 0.3
+_MOST_ROWS_BESIDE = 60
 _SEE_END = "The footnotes are at the end of this display."
 
 
@@ -33,11 +35,11 @@ def paginate(output: Output, body: Body, root: Path, typeset: Typesetter, opens:
         if opens and not pages and output.text:
             flow.text(output.text)
         stems = iter(paths.figures(output.heading.id, display))
-        for block in display.blocks:
+        for block, following in pairwise([*display.blocks, None]):
             if isinstance(block, Text):
                 flow.text(block)
             elif isinstance(block, Figure):
-                flow.figure(pictures.files(*next(stems), root))
+                flow.figure(pictures.files(*next(stems), root), following)
             elif isinstance(block, Table | Listing):
                 flow.table(block)
         pages += flow.finish()
@@ -90,15 +92,22 @@ class _Flow:
                 self._turn()
             self.put(piece)
 
-    def figure(self, files: list[Path]) -> None:
+    def figure(self, files: list[Path], following: Block | None) -> None:
         # Smaller print is better than a page that holds nothing but a few lines of introduction.
         alone = all(isinstance(item, Prose) for _, item in self.pages[-1].items[len(self.titles) :])
         least = 0.88 if alone and len(files) == 1 else pictures.READABLE
-        for at, strip in enumerate(pictures.strips(files, self.body.width, self.page, self.room(), least)):
+        strips = pictures.strips(files, self.body.width, self.page, self.room(), least)
+        if isinstance(following, Table | Listing) and 0 < _row_count(following) < _MOST_ROWS_BESIDE:
+            # The figure gives up a little of its size if that lets the table of its numbers share the page.
+            room = self.room() - _BLOCK_GAP - self._whole_height(following)
+            tighter = pictures.strips(files, self.body.width, self.page, room, pictures.READABLE)
+            if _height(tighter) + pictures.GAP * (len(tighter) - 1) <= room + _SLACK:
+                strips = tighter
+        for at, strip in enumerate(strips):
             self.put(strip, gap=pictures.GAP if at else _BLOCK_GAP)
 
     def table(self, block: Table | Listing) -> None:
-        if not block.columns or not len(block.rows if isinstance(block, Table) else block.cells):
+        if not _row_count(block):
             self.put(*self._caption(block.caption), paragraph("None.", self.body.width, self.body.size))
             return
         panels = panels_of(grid_of(block), self.body.size, self.body.width)
@@ -115,7 +124,7 @@ class _Flow:
         above = max(_height(c) + p.head_height for c, p in zip(later, panels, strict=True)) + rows.pad
         if self.page - above < rows.leading + rows.pad:
             raise self._no_room("caption and column heads")
-        self._keep_whole(above + rows.ends[-1], len(panels) > 1)
+        self._keep_whole(above + rows.whole, len(panels) > 1)
         start = skip = 0
         while start < rows.count:
             run = rows.take(start, skip, self.room() - above, self.page - above)
@@ -141,9 +150,14 @@ class _Flow:
         self._close()
         return self.pages
 
+    def _whole_height(self, block: Table | Listing) -> float:
+        rows = Rows(panels_of(grid_of(block), self.body.size, self.body.width))
+        above = _height(self._caption(block.caption)) + rows.panels[0].head_height
+        return (above + rows.whole + rows.pad) * len(rows.panels)
+
     def _keep_whole(self, height: float, wide: bool) -> None:
         """Starts a new page for a table that would be cut badly here."""
-        if self.fresh or height <= self.room():
+        if self.fresh or height <= self.room() + _SLACK:
             return
         after_figure = isinstance(self.pages[-1].items[-1][1], Strip)
         small = height <= (self.page if after_figure and self.room() < self.page / 2 else self.page / 4)
@@ -175,6 +189,10 @@ class _Flow:
         return InputError(
             f'output "{self.name}": its {what} leave no room on the page. Shorten them, or lower font_size.'
         )
+
+
+def _row_count(block: Table | Listing) -> int:
+    return len(block.rows if isinstance(block, Table) else block.cells) if block.columns else 0
 
 
 def _height(items: Sequence[Item]) -> float:

@@ -72,7 +72,10 @@ class Panel:
         self.heads = [self._head(span) for span in spans]
         self.spanners = self._spanners()
         self.spanner_height = self._tier([spanner.label for spanner in self.spanners])
-        self.head_height = self.spanner_height + self._tier(self.heads)
+        self.spanned = {at for spanner in self.spanners for at in range(spanner.first, spanner.last + 1)}
+        # A head with no spanning head above it has the height of both tiers to itself.
+        lower = self._tier([self.heads[at] for at in self.spanned])
+        self.head_height = max(self.spanner_height + lower, self._tier(self.heads))
 
     def continued(self, row: int) -> Setting:
         label = self.grid.label(row)

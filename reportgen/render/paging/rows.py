@@ -49,6 +49,7 @@ class Rows:
         self.blanked, self.restored = np.max([panel.line_counts() for panel in panels], axis=0)
         self.heights = self.blanked * self.leading + self.pad + self.grid.opens * self.gap
         self.ends = np.r_[0.0, np.cumsum(self.heights)]
+        self.whole = float(self.ends[-1] - self.grid.opens[0] * self.gap)
         self.count = len(self.heights)
         # A page may not end after a heading or a parent.
         self.held = np.r_[self.grid.parents[1:] == np.arange(self.count - 1), False]

@@ -1,5 +1,6 @@
 """Glyphs for text that cannot be set letter by letter in Arimo: other scripts, accents, right to left."""
 
+import re
 import unicodedata
 from functools import lru_cache
 from itertools import groupby
@@ -9,6 +10,9 @@ import uharfbuzz as hb
 
 from reportgen.render import fonts
 from reportgen.render.fonts import Face, Style
+
+_FORWARD, _BACKWARD, _NUMBER = range(3)
+_KINDS = {"L": "L", "R": "R", "AL": "R", "EN": "n", "AN": "n", "CS": ",", "ES": ",", "NSM": "m"}
 
 
 class Glyph(NamedTuple):
@@ -25,13 +29,13 @@ class Glyph(NamedTuple):
 def shape(text: str, style: Style) -> tuple[tuple[Face, tuple[Glyph, ...]], ...]:
     """Runs of glyphs from left to right. The line as a whole reads from left to right."""
     runs = []
-    for backward, span in groupby(
-        zip(text, _faces(text, style), _backward(text), strict=True), lambda c: c[2]
-    ):
-        pieces = [(face, "".join(c[0] for c in run)) for face, run in groupby(span, lambda c: c[1])]
-        if backward:
-            pieces.reverse()
-        runs += [(face, _glyphs(face, piece, backward)) for face, piece in pieces]
+    characters = zip(_levels(text), _faces(text, style), text, strict=True)
+    for backward, span in groupby(characters, lambda character: character[0] > _FORWARD):
+        pieces = [
+            (face, _glyphs(face, "".join(character[2] for character in run), level == _BACKWARD))
+            for (level, face), run in groupby(span, lambda character: character[:2])
+        ]
+        runs += reversed(pieces) if backward else pieces
     return tuple(runs)
 
 
@@ -50,19 +54,15 @@ def _faces(text: str, style: Style) -> list[Face]:
     return faces
 
 
-def _backward(text: str) -> list[bool]:
-    """Right-to-left letters, their accents, and the spaces and punctuation between two such letters."""
-    backward = [False] * len(text)
-    last = None
-    for position, character in enumerate(text):
-        direction = unicodedata.bidirectional(character)
-        if direction in ("R", "AL") or (direction == "NSM" and last == position - 1):
-            start = position if last is None else last
-            backward[start : position + 1] = [True] * (position + 1 - start)
-            last = position
-        elif direction in ("L", "EN", "AN"):
-            last = None
-    return backward
+def _levels(text: str) -> list[int]:
+    """A right-to-left phrase runs from such a letter to the last such letter or number before a Latin one."""
+    kinds = "".join(_KINDS.get(unicodedata.bidirectional(character), " ") for character in text)
+    levels = [_FORWARD] * len(text)
+    for phrase in re.finditer("R(?:[^L]*[Rn])?m*", kinds):
+        levels[phrase.start() : phrase.end()] = [_BACKWARD] * len(phrase[0])
+        for number in re.compile("n+(?:,n+)*").finditer(kinds, *phrase.span()):
+            levels[number.start() : number.end()] = [_NUMBER] * len(number[0])
+    return levels
 
 
 def _glyphs(face: Face, text: str, backward: bool) -> tuple[Glyph, ...]:

@@ -27,6 +27,10 @@ class Box(NamedTuple):
     def moved(self, x: float, y: float) -> "Box":
         return self._replace(x=self.x + x, y=self.y + y)
 
+    def holds_middle_of(self, other: "Box") -> bool:
+        x, y = other.x + other.width / 2, other.y + other.height / 2
+        return self.x <= x <= self.x + self.width and self.y <= y <= self.y + self.height
+
 
 class Link(NamedTuple):
     target: str

@@ -50,11 +50,7 @@ def draw(name: str, layout: Layout, root: Path | None, **values: object) -> tupl
             faces,
             glyphs,
             {name: _box(corners) for name, corners in page.anchors.items()},
-            tuple(
-                Link(target, _box(corners))
-                for kind, target, corners, _ in page.links
-                if kind == "external" and target.startswith((OUTPUT_LINK, "https:", "http:", "mailto:"))
-            ),
+            _links(page),
         )
         for position, page in enumerate(document.pages)
     ]
@@ -110,9 +106,11 @@ def locate(url: str, layout: Layout, root: Path | None) -> Path:
             area, []
         ):
             path = (folder / name).resolve()
-            if path.is_relative_to(folder.resolve()) and path.is_file():
+            if not path.is_relative_to(folder.resolve()):
+                break
+            if path.is_file():
                 return path
-    raise PermissionError("only files in the templates' folder can be used")
+    raise PermissionError("it is not a file in the templates' folder")
 
 
 def _fetcher(layout: Layout, root: Path | None) -> Any:
@@ -169,6 +167,17 @@ def _without_fonts(data: bytes, document: Any) -> tuple[bytes, dict[str, fonts.F
         lean = io.BytesIO()
         pdf.save(lean, deterministic_id=True)
     return lean.getvalue(), faces, merged(used)
+
+
+def _links(page: Any) -> tuple[Link, ...]:
+    """Links to outputs and to the web. WeasyPrint repeats a link for each element inside it."""
+    links: list[Link] = []
+    for kind, target, corners, _ in page.links:
+        if kind == "external" and target.startswith((OUTPUT_LINK, "https:", "http:", "mailto:")):
+            box = _box(corners)
+            if not (links and links[-1].target == target and links[-1].box.holds_middle_of(box)):
+                links.append(Link(target, box))
+    return tuple(links)
 
 
 def _box(corners: tuple[float, float, float, float]) -> Box:

@@ -77,7 +77,7 @@ class _Writer:
         )
         self.sources: dict[bytes, pikepdf.Pdf] = {}
         self.forms: dict[tuple[bytes, int], pikepdf.Object] = {}
-        self.under = pdf.make_stream(b"/Frame Do\n")
+        self.under = pdf.make_stream(b"q /Frame Do Q\n")
 
     def page(self, leaf: Leaf) -> pikepdf.Object:
         sheet, frame = leaf.sheet, leaf.frame
@@ -85,7 +85,7 @@ class _Writer:
         stamp = b"\n" + leaf.stamp
         if frame.watermark:
             things["/Watermark"] = frame.watermark
-            stamp += b"\n/Watermark Do"
+            stamp += b"\nq /Watermark Do Q"
         objects = {
             name: self._image(t) if isinstance(t, Bitmap) else self._form(t) for name, t in things.items()
         }

@@ -40,7 +40,7 @@ def colour(name: str) -> int:
 
 def start(size: float) -> str:
     """Starts a paragraph whose lines are exactly as high as the PDF's."""
-    return rf"\pard\plain\f0\fs{int(size * 2)}\sl-{twips(size * LEADING)}\slmult0"
+    return rf"\pard\plain\f0\fs{int(size * 2)}\afs{int(size * 2)}\sl-{twips(size * LEADING)}\slmult0"
 
 
 def styled(setting: Setting) -> str:

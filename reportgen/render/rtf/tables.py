@@ -37,13 +37,19 @@ class TableWriter:
 
     def _head_tiers(self) -> Iterator[list[tuple[int, int, Setting, str]]]:
         panel, under = self.panel, border("b", _LIGHT)
-        if panel.spanners:
-            spanned = {at for spanner in panel.spanners for at in range(spanner.first, spanner.last + 1)}
-            bare = [(at, at, Setting("", (), ()), "") for at in range(len(panel.spans)) if at not in spanned]
-            labelled = [(spanner.first, spanner.last, spanner.label, under) for spanner in panel.spanners]
-            yield sorted(bare + labelled, key=lambda cell: cell[0])
-        if panel.head_height > panel.spanner_height:
-            yield [(at, at, head, under) for at, head in enumerate(panel.heads)]
+        heads = [(at, at, head, under) for at, head in enumerate(panel.heads)]
+        if not panel.spanners:
+            yield from [heads] * bool(panel.head_height)
+            return
+        upper = [(spanner.first, spanner.last, spanner.label, under) for spanner in panel.spanners]
+        lower = any(panel.heads[at].lines for at in panel.spanned)
+        for at, head in enumerate(panel.heads):
+            if at not in panel.spanned:
+                upper.append((at, at, head, r"\clvmgf" * lower + under))
+                heads[at] = (at, at, Setting("", (), ()), r"\clvmrg" + under)
+        yield sorted(upper, key=lambda cell: cell[0])
+        if lower:
+            yield heads
 
     def _row(
         self, cells: list[tuple[int, int, Setting, str]], look: str, pad: float, gap: float, kind: str = ""

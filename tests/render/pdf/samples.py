@@ -1,8 +1,10 @@
 """Simulated model values for the tests of the paged formats."""
 
 import random
+from dataclasses import replace
 
 import pandas as pd
+from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
 from reportgen.model import (
@@ -117,3 +119,35 @@ def build(root, *outputs, layout=None, sections=None, identity=IDENTITY, **optio
     report = Report(identity, layout, sections or (section("Results", *outputs),), **options)
     parts = {made.heading.id: [pdf.render_part(made, identity, layout, root)] for made in outputs}
     return [*pdf.assemble(report, parts, root), *(w for found in parts.values() for w in found[0].warnings)]
+
+
+@st.composite
+def random_blocks(draw, most_rows=45):
+    """A table or listing of any shape, and a word that is unique to each cell outside the key columns."""
+    chance = random.Random(draw(st.integers(0, 10**6)))
+    count, wide = draw(st.integers(1, most_rows)), draw(st.integers(2, 14))
+    keys = draw(st.integers(0, min(2, wide - 1)))
+    aligns = chance.choices(["left", "number", "center"], k=wide)
+    columns = tuple(Column(chance.choice(WORDS), align, chance.choice(["", "", "Arm"])) for align in aligns)
+    lengths = [chance.choice([0, 0, 3, 25]) for _ in columns]
+    giant = (chance.randrange(3 * count), wide - 1)
+
+    def text(row, column):
+        if column < keys:
+            return f"Key {row // 5}"
+        words = 350 if (row, column) == giant else chance.randint(0, lengths[column])
+        return " ".join([f"r{row}c{column}", *chance.choices(WORDS, k=words)])
+
+    texts = [[text(row, column) for column in range(wide)] for row in range(count)]
+    tokens = [f"r{row}c{column}" for row in range(count) for column in range(keys, wide)]
+    if draw(st.booleans()):
+        groups = draw(st.sampled_from([None, [f"Group {row // 9}" for row in range(count)]]))
+        return Listing(columns, pd.DataFrame(texts), "Caption", keys, groups), tokens
+    rows = []
+    for line in texts:
+        if chance.random() < 0.15:
+            rows.append(Row((Cell("Heading"),)))
+        rows.append(Row(tuple(map(Cell, line)), chance.randint(0, 2)))
+    if not keys:  # A parent's name repeats as "(continued)", so it cannot be one of the unique words.
+        rows = [replace(row, level=int(len(row.cells) > 1)) for row in rows]
+    return Table(columns, tuple(rows), keys=keys), tokens

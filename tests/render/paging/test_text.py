@@ -1,0 +1,40 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from reportgen.render.paging.shaping import shape
+from reportgen.render.paging.text import clean, width, wrap
+
+
+def test_widths_are_those_of_arial():
+    # Arial and Helvetica, in thousandths of an em: H 722, i 222, a digit 556; bold i 278.
+    assert width("Hi0", "regular", 10) == pytest.approx(15.0, abs=0.01)
+    assert width("i\nHi", "bold", 10) == pytest.approx(10.0, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "room", "lines"),
+    [
+        ("00 00 00", 26, ("00 00", "00")),
+        ("0\n\n0", 99, ("0", "", "0")),
+        ("0 01-701-1015", 58, ("0", "01-701-1015")),
+        ("0000/0000", 34, ("0000/", "0000")),
+        ("00000", 12, ("00", "00", "0")),
+        ("", 10, ()),
+    ],
+)
+def test_where_lines_break(text, room, lines):
+    assert wrap(text, "regular", 10, room) == lines
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.text("ab W-/\n\t\r\x00é\u0301頭痛。", max_size=80), st.floats(25, 200))
+def test_wrapping_loses_nothing_and_fits(text, room):
+    lines = wrap(clean(text), "regular", 9, room)
+    assert "".join("".join(lines).split()) == "".join(text.replace("\x00", "").split())
+    assert all(width(line, "regular", 9) <= room + 0.001 for line in lines)
+
+
+def test_a_right_to_left_phrase_is_reversed_but_its_numbers_are_not():
+    shown = "".join(glyph.text for _, glyphs in shape("Rx אב 12.5 גד ok", "regular") for glyph in glyphs)
+    assert shown == "Rx דג 12.5 בא ok"

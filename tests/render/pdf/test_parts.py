@@ -1,0 +1,88 @@
+import re
+from collections import Counter
+from dataclasses import replace
+
+import pdfplumber
+import pikepdf
+import pytest
+from hypothesis import Phase, given, settings
+from PIL import Image
+
+from reportgen.model import Cell, Column, Layout, Row, Table, Text
+from reportgen.render import fonts, pdf
+from tests.render.pdf import reading, samples
+
+
+def table_of(*texts, align="left"):
+    return Table(
+        (Column("Name", "left"), Column("Value", align)), tuple(Row((Cell("a"), Cell(t))) for t in texts)
+    )
+
+
+@settings(derandomize=True, deadline=None, max_examples=10, phases=[Phase.generate])
+@given(samples.random_blocks(most_rows=20))
+def test_the_file_shows_every_cell_once_inside_the_margins(tmp_path_factory, case):
+    block, tokens = case
+    root = tmp_path_factory.mktemp("random")
+    samples.build(root, samples.output(block, landscape=len(tokens) % 2 == 0))
+    seen = Counter()
+    with pdfplumber.open(root / "pdf/one.pdf") as read:
+        for page in read.pages:
+            reading.assert_inside_margins(page)
+            # Words that touched or overlapped would be read as one.
+            seen.update(word["text"] for word in page.extract_words() if re.search(r"\dc\d", word["text"]))
+    assert seen == Counter(tokens)
+
+
+def test_numbers_align_on_the_units_digit_of_the_first(tmp_path):
+    samples.build(
+        tmp_path, samples.output(table_of("7", "1,207 (14.0)", "-17.25", "<7, 123", align="number"))
+    )
+    with pdfplumber.open(tmp_path / "pdf/one.pdf") as read:
+        sevens = [char["x1"] for char in read.pages[0].chars if char["text"] == "7"]
+    assert sevens == pytest.approx([sevens[0]] * 4, abs=0.02)
+
+
+def test_text_stays_text(tmp_path):
+    odd = "<script></script> {{ 1+1 }} a.b[0]'\" =SUM(A1) (\\) ≥ µ Боль"
+    made = samples.output(table_of(odd), subtitle=odd, footnotes=(odd,))
+    made = replace(made, heading=replace(made.heading, title=odd))
+    assert samples.build(tmp_path, made, layout=Layout(footer=odd)) == []
+    assert [text.count(odd) for text in reading.texts(tmp_path / "report.pdf")] == [1, 2, 5]
+
+
+@pytest.mark.skipif(bool(fonts.missing_glyphs("頭痛")), reason="no Japanese font is installed")
+def test_japanese_uses_a_font_of_the_machine(tmp_path):
+    assert samples.build(tmp_path, samples.output(table_of("頭痛 grade 2"), text=Text("<p>悪心</p>"))) == []
+    (text,) = reading.texts(tmp_path / "pdf/one.pdf")
+    assert "頭痛" in text and "悪心" in text
+    assert (tmp_path / "pdf/one.pdf").stat().st_size < 2_000_000
+
+
+def test_a_character_that_no_font_has_is_a_warning_wherever_it_is(tmp_path):
+    made = samples.output(table_of("\u0378"), text=Text("<p>\u0379</p>"))
+    whole, own = samples.build(tmp_path, made, layout=Layout(footer="\u0380"))
+    assert "U+0380" in whole and "U+0378, U+0379" in own
+
+
+def test_long_text_runs_over_pages_and_the_table_follows_it(tmp_path):
+    text = Text("".join(f"<p>Paragraph {number}.</p>" for number in range(40)))
+    made = samples.output(table_of("after"), text=text)
+    samples.build(tmp_path, made)
+    pages = reading.texts(tmp_path / "pdf/one.pdf")
+    assert re.findall(r"Paragraph (\d+)", " ".join(pages)) == [str(number) for number in range(40)]
+    assert len(pages) == 2 and pages[1].index("Paragraph 39") < pages[1].index("a after")
+    assert pdf.render_part(made, samples.IDENTITY, Layout(), tmp_path, opens=False).page_count == 1
+
+
+@pytest.mark.parametrize("mode", ["RGB", "RGBA", "P", "L"])
+def test_pictures_keep_their_pixels(tmp_path, mode):
+    made = samples.output(samples.figure())
+    samples.draw_figures(made, tmp_path, (90, 40))
+    with Image.open(path := tmp_path / "figures/one/all.png") as drawn:
+        original = drawn.convert(mode)
+    original.save(path)
+    samples.build(tmp_path, made)
+    with pikepdf.open(tmp_path / "pdf/one.pdf") as file:
+        found = pikepdf.PdfImage(file.pages[0].Resources.XObject["/X0"]).as_pil_image()
+        assert found.convert("RGB").tobytes() == original.convert("RGB").tobytes()

@@ -1,0 +1,67 @@
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pdfplumber
+import pytest
+
+from reportgen.model import Layout, Text
+from reportgen.render import rtf
+from reportgen.render.rtf.syntax import escape
+from tests.render.pdf import reading, samples
+
+
+def test_any_text_is_escaped():
+    # U+1D6FC is the UTF-16 pair D835 DEFC, which RTF writes as signed numbers.
+    assert escape("{\\par}\nµ頭\U0001d6fc") == r"\{\\par\}\line \u181?\u-26579?\u-10187?\u-8452?"
+
+
+def test_heads_are_marked_to_repeat_and_groups_balance(tmp_path):
+    written = rtf.render(
+        samples.output(samples.event_table(3, 14)), samples.IDENTITY, Layout(), tmp_path
+    ).decode()
+    assert written.count(r"\pagebb") == 1
+    assert written.count(r"\trhdr") == 4
+    assert written.count("{") == written.count("}")
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_a_word_processor_shows_the_pages_of_the_pdf(tmp_path):
+    odd = r"Боль {\b x} ≥ <b>"
+    prose = "".join(f"<p>R{n}r <em>a</em> &lt;b&gt;</p><ol><li>R{n}0r</li></ol>" for n in range(100, 120))
+    prose += "<table><thead><tr><th>R7r</th></tr></thead><tbody><tr><td>R8r</td></tr></tbody></table>"
+    outputs = [
+        samples.output(samples.event_table(4, 12, arms=10), id="wide", footnotes=(odd, "Long. " * 60)),
+        samples.output(
+            replace(samples.listing(130), groups=["A"] * 70 + ["B"] * 60), id="long", landscape=False
+        ),
+        samples.output(samples.figure(5), samples.listing(5), id="film", subtitle="Creatinine"),
+        samples.output(samples.listing(30), id="text", text=Text(prose)),
+    ]
+    samples.draw_figures(outputs[2], tmp_path, (430, 280))
+    samples.build(tmp_path, *outputs)
+    for made in outputs:
+        (tmp_path / f"{made.heading.id}.rtf").write_bytes(
+            rtf.render(made, samples.IDENTITY, Layout(), tmp_path)
+        )
+    command = [
+        "soffice",
+        f"-env:UserInstallation={(tmp_path / 'office').as_uri()}",
+        "--headless",
+        "--convert-to",
+        "pdf",
+    ]
+    subprocess.run([*command, *tmp_path.glob("*.rtf")], cwd=tmp_path, check=True, capture_output=True)
+
+    def marks(path):
+        pattern = r"R\d+r|Term\d+x\d+|\(\d+ of \d+\)|Page \d+ of \d+|\(continued\)|Data as of|Source"
+        return [sorted(re.findall(pattern, text)) for text in reading.texts(path)]
+
+    for made in outputs:
+        expected = marks(tmp_path / f"pdf/{made.heading.id}.pdf")
+        assert len(expected) > 1
+        assert marks(tmp_path / f"{made.heading.id}.pdf") == expected, made.heading.id
+    assert odd in reading.texts(tmp_path / "wide.pdf")[0]
+    with pdfplumber.open(tmp_path / "film.pdf") as read:
+        assert [len(page.images) for page in read.pages] == [4, 1]
