@@ -28,7 +28,7 @@ class Glyph(NamedTuple):
 @lru_cache(maxsize=50_000)
 def shape(text: str, style: Style) -> tuple[tuple[Face, tuple[Glyph, ...]], ...]:
     """Runs of glyphs from left to right. The line as a whole reads from left to right."""
-    runs = []
+    runs: list[tuple[Face, tuple[Glyph, ...]]] = []
     characters = zip(_levels(text), _faces(text, style), text, strict=True)
     for backward, span in groupby(characters, lambda character: character[0] > _FORWARD):
         pieces = [

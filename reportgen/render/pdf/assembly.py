@@ -22,7 +22,7 @@ class _Placed(NamedTuple):
 
     sheet: Sheet
     section: str = ""
-    count: str = ""
+    own_number: str = ""
     slots: Sequence[tuple[str, Box]] = ()
 
 
@@ -108,13 +108,13 @@ def _stamp(painter: Painter, page: _Placed, number: str, starts: dict[str, int])
         painter.text(Setting(text, (text,), (x,), role="muted" if muted else "ink"), box.y, size)
 
     if page.sheet.title_end:
-        put(f" {page.count}", Box(*page.sheet.title_end, 0, 0))
+        put(f" {page.own_number}", Box(*page.sheet.title_end, 0, 0))
     for target, box in page.slots:
         if target in starts:
             put(str(starts[target] + 1), box, right=True, muted=False)
-    if page.section and (box := framed.drawing.anchors.get("section")) and box.width > 5 * size:
-        first, *more = wrap(clean(page.section), "regular", size, box.width - size) or ("",)
-        put(first + "…" * bool(more), box.moved(-body.x, -body.y))
+    if page.section and (slot := framed.drawing.anchors.get("section")) and slot.width > 5 * size:
+        first, *more = wrap(clean(page.section), "regular", size, slot.width - size) or ("",)
+        put(first + "…" * bool(more), slot.moved(-body.x, -body.y))
     put(number, framed.drawing.anchors["page-number"].moved(-body.x, -body.y), right=True)
 
 

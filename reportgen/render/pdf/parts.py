@@ -51,7 +51,7 @@ def lay_out(
         size = {"width": framed.box.width, "height": later, "first_height": first}
         drawings, found = weasy.draw("pdf/text.html", layout, root, identity=identity, text=html, **size)
         warnings.extend(found)
-        pieces, start = [], 0
+        pieces, start = list[Prose](), 0
         for drawing in drawings:
             begun = [int(name[10:]) for name in drawing.anchors if re.fullmatch(r"paragraph-\d+", name)]
             stop = next(numbers) if drawing is drawings[-1] else max([start - 1, *begun]) + 1
