@@ -1,0 +1,154 @@
+"""Building a package, and checking that a study could be built."""
+
+import asyncio
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from reportgen.builder import progress as reporting
+from reportgen.builder.contents import Contents, planned
+from reportgen.builder.edition import Edition, gathered
+from reportgen.builder.failures import BuildError
+from reportgen.builder.plan import Job, Plan, Warnings
+from reportgen.builder.progress import Progress
+from reportgen.builder.publishing import refuse_if_unfit, stage
+from reportgen.builder.runner import Runner
+from reportgen.builder.session import Session, open_session
+from reportgen.builder.waiting import every, finish
+from reportgen.errors import InputError, Problem, some, suggest
+
+FORMATS = ("html", "pdf", "rtf")
+
+
+@dataclass(frozen=True)
+class Built:
+    """The folder that was written, and each warning with the outputs that it concerns."""
+
+    folder: Path
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Checked:
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Request:
+    study: Path
+    target: Path
+    formats: tuple[str, ...]
+    only: tuple[str, ...] = ()
+    edition: str | None = None
+    strict: bool = False
+
+
+def build(
+    path: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    formats: str | Iterable[str] = ("html", "pdf"),
+    only: str | Iterable[str] | None = None,
+    edition: str | None = None,
+    jobs: int | None = None,
+    cache: bool = True,
+    strict: bool = False,
+    scheduler: str | None = None,
+) -> Built:
+    """Build a study's package, as `reportgen build` does. `output` is by default `package` beside the file.
+
+    Raises InputError, with every problem found, if the study file, the data or the arguments are at fault.
+    The last package then stays as it was.
+    """
+    study = Path(path).expanduser().absolute()
+    target = (study.parent / "package" if output is None else Path(output).expanduser()).resolve()
+    request = Request(study, target, _formats(formats), _listed(only or ()), edition, strict)
+    with open_session(jobs, cache, scheduler) as session, reporting.shown() as progress:
+        return build_in(session, request, progress)
+
+
+def build_in(
+    session: Session, request: Request, progress: Progress, seen: Callable[[Plan], None] | None = None
+) -> Built:
+    """`seen` is given the plan as soon as there is one."""
+    runner, target = Runner(session), request.target
+    try:
+        contents = finish(planned(runner, request.study, request.edition, request.only, request.formats))
+        plan, sources = contents.plan, contents.plan.sources
+        if seen:
+            seen(plan)
+        editions = [edition.name for edition in plan.editions if edition.name]
+        needed = [*sources.files, *sources.folders, *sources.trees, session.cache.folder, session.scratch]
+        refuse_if_unfit(target, editions, needed)
+        with stage(target, progress.say) as aside:
+            progress.expect(sum(len(edition.jobs) + 1 for edition in plan.editions))
+            warnings = _lines(finish(_render(contents, request.formats, aside.new, progress)))
+            if request.strict and warnings:
+                raise InputError(*warnings, "--strict allows no warning, so nothing was published.")
+            aside.publish(editions)
+    except OSError as error:
+        raise BuildError(f"{target} could not be written, and is as it was. {error}") from error
+    finally:
+        runner.trim()
+    return Built(target, warnings)
+
+
+async def _render(
+    contents: Contents, formats: tuple[str, ...], root: Path, progress: Progress
+) -> list[Warnings]:
+    doomed = asyncio.Event()
+    return await every(
+        Edition(contents, plan, formats, root / (plan.name or ""), progress, doomed).build()
+        for plan in contents.plan.editions
+    )
+
+
+def check(path: Path, jobs: int | None = None, cache: bool = True) -> Checked:
+    """Compute every output of every edition. Raises InputError if the study file does not get that far."""
+    with open_session(jobs, cache) as session, reporting.shown() as progress:
+        runner = Runner(session)
+        try:
+            return finish(_check(runner, path.absolute(), progress))
+        finally:
+            runner.trim()
+
+
+async def _check(runner: Runner, path: Path, progress: Progress) -> Checked:
+    contents = await planned(runner, path, None, (), ())
+    jobs = [(edition.name, job) for edition in contents.plan.editions for job in edition.jobs]
+    progress.expect(len(jobs))
+    warnings: dict[str, list[str]] = {job.id: [] for _, job in jobs}
+
+    async def run(edition: str | None, job: Job) -> None:
+        content = await contents.of(edition, job)
+        warnings[job.id] += content.warnings
+        progress.done(edition, job.id)
+
+    problems: tuple[Problem, ...] = ()
+    try:
+        await every(run(edition, job) for edition, job in jobs)
+    except InputError as error:
+        problems = error.problems
+    return Checked(problems, _lines([gathered(warnings.items())]))
+
+
+def _lines(editions: Sequence[Warnings]) -> tuple[str, ...]:
+    merged: dict[str, dict[str, None]] = {}
+    for warnings in editions:
+        for text, ids in warnings.items():
+            merged.setdefault(text, {}).update(dict.fromkeys(ids))
+    return tuple(f"{text} [{some(ids)}]" if ids else text for text, ids in merged.items())
+
+
+def _listed(names: str | Iterable[str]) -> tuple[str, ...]:
+    parts = (part for name in ([names] if isinstance(names, str) else names) for part in name.split(","))
+    return tuple(part.strip().lower() for part in parts if part.strip())
+
+
+def _formats(given: str | Iterable[str]) -> tuple[str, ...]:
+    names = _listed(given)
+    if unknown := [name for name in names or [""] if name not in FORMATS]:
+        raise InputError(*(f'--format: there is no format "{n}".{suggest(n, FORMATS)}' for n in unknown))
+    return tuple(name for name in FORMATS if name in names)

@@ -1,0 +1,79 @@
+"""The first half of a build, and all of a check: the plan, and each output's content."""
+
+import asyncio
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from reportgen.builder import versions
+from reportgen.builder.failures import BuildError
+from reportgen.builder.plan import Content, Job, Plan
+from reportgen.builder.runner import FIRST, Runner
+from reportgen.builder.sources import Stamps, stamps
+from reportgen.errors import InputError
+
+
+@dataclass
+class Contents:
+    """`files` is the state of the data files when their checksums were taken."""
+
+    runner: Runner
+    plan: Plan
+    files: Stamps
+    _reads: dict[Path, asyncio.Task[None]] = field(default_factory=dict)
+
+    async def of(self, edition: str | None, job: Job) -> Content:
+        key = self.runner.key("compute", job.key)
+        if (content := self.runner.kept(key)) is None:
+            for path in job.reads:
+                if path not in self._reads:
+                    self._reads[path] = asyncio.create_task(self._read(path))
+            await asyncio.gather(*(asyncio.shield(self._reads[path]) for path in job.reads))
+            try:
+                content = await self._run(FIRST + job.cost, "computing.compute", edition, job.planned)
+            except BuildError as error:
+                raise BuildError(f'output "{job.id}": {error}') from None
+            self.runner.keep(key, content)
+        return content
+
+    async def _read(self, path: Path) -> None:
+        # Any fault comes up again in the outputs that need the file, which can say where it matters.
+        with suppress(InputError, BuildError, OSError):
+            await self._run(2 * FIRST + path.stat().st_size / 1e9, "computing.read", path)
+
+    async def _run(self, urgency: float, step: str, *arguments: object) -> Content:
+        shared = self.plan.study, self.runner.session.cache.folder, self.files
+        return await self.runner.run("", urgency, step, *shared, *arguments)
+
+
+async def planned(
+    runner: Runner, path: Path, edition: str | None, only: tuple[str, ...], formats: Sequence[str]
+) -> Contents:
+    """The last plan serves if all that it was made from is unchanged, which spares starting a worker."""
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    arguments = path, edition, only, epoch, versions.kind_keys(), versions.templates_key()
+    key = runner.key("plan", path.resolve(), arguments)
+    plan: Plan | None = runner.kept(key)
+    for attempt in range(3):
+        if plan:
+            files = stamps(plan.sources.data)
+            if plan.sources.unchanged():
+                return Contents(runner, plan, files)
+        if attempt < 2:
+            planning = asyncio.ensure_future(runner.run("", 4 * FIRST, "planning.plan", *arguments))
+            await asyncio.sleep(0)
+            _prepare(runner, formats)
+            plan = await planning
+            runner.keep(key, plan)
+    raise InputError("the study's files keep changing. Build again when they are all written.")
+
+
+def _prepare(runner: Runner, formats: Sequence[str]) -> None:
+    workers = runner.session.workers
+    if "pdf" in formats or "rtf" in formats:
+        for style in ("regular", "bold", "italic"):
+            workers.submit(("preparing.typeface", (style,)), 1.5 * FIRST)
+    if "html" in formats:
+        workers.submit(("preparing.chart_scripts", ()), 1.5 * FIRST)

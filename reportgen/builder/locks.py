@@ -1,0 +1,51 @@
+"""Private working folders that one process holds, and that the next one clears if their holder was killed."""
+
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+_LOCK = "lock"
+
+
+@contextmanager
+def held(folder: Path, waiting: Callable[[], None] | None = None) -> Iterator[Path]:
+    """Hold a folder, and remove it afterwards. If another holds it, call `waiting` and wait, or raise Timeout."""
+    lock = FileLock(folder / _LOCK, thread_local=False)
+    told = False
+    while True:
+        folder.mkdir(mode=0o700, exist_ok=True)
+        try:
+            lock.acquire(timeout=0.2 if told else 0)
+        except FileNotFoundError:
+            continue
+        except Timeout:
+            if waiting is None:
+                raise
+            if not told:
+                waiting()
+            told = True
+            continue
+        # The last holder removes the folder, and a lock on a removed file keeps nobody out.
+        if (folder / _LOCK).exists():
+            break
+        lock.release()
+    try:
+        folder.chmod(0o700)
+        yield folder
+    finally:
+        clear(folder)
+        with suppress(OSError):
+            (folder / _LOCK).unlink()
+        lock.release()
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def clear(folder: Path) -> None:
+    """Remove the folders in a held folder."""
+    for path in folder.iterdir():
+        if path.is_dir():
+            shutil.rmtree(path, ignore_errors=True)

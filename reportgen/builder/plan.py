@@ -1,0 +1,92 @@
+"""What the steps tell the parent process. These values hold nothing that needs a large import to unpickle."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from reportgen.builder.blobs import Blob, Files
+from reportgen.builder.sources import Sources
+
+DATA_NOTES, BUILD_RECORD = "data-notes", "build-record"
+
+Checksums = Mapping[str, Mapping[str, str]]
+"""The checksum of each input by its relative name, under its role, such as "data"."""
+Warnings = Mapping[str, tuple[str, ...]]
+"""Each warning, with the ids of the outputs that it concerns."""
+
+
+@dataclass(frozen=True)
+class Look:
+    """All that a page depends on besides its content. It holds the files, as a cluster has not our disk.
+
+    `identity` and `layout` are fields of the model's classes; `shipped` is a hash of our own templates.
+    """
+
+    identity: Mapping[str, str]
+    layout: Mapping[str, Any]
+    logo: Files
+    templates: Files
+    shipped: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """One output to compute. `key` covers all that it depends on, and `reads` are its main data files."""
+
+    id: str
+    planned: Blob
+    key: str
+    reads: tuple[Path, ...]
+    cost: float
+
+
+@dataclass(frozen=True)
+class EditionPlan:
+    """`report` is the model's Report, as yet without facts."""
+
+    name: str | None
+    look: Look
+    report: Blob
+    jobs: tuple[Job, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`study` is the study file's Config with its Inputs."""
+
+    study: Blob
+    editions: tuple[EditionPlan, ...]
+    sources: Sources
+    checksums: Checksums
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A display, with the rough seconds that it takes to draw its figures (0 if it has none) and to print it."""
+
+    display: Blob
+    medium: str
+    drawing: float
+    printing: float
+
+
+@dataclass(frozen=True)
+class Content:
+    """An output that is ready to render. `shell` is the model's Output without its displays."""
+
+    id: str
+    shell: Blob
+    pieces: tuple[Piece, ...]
+    facts: Blob | None = None
+    files: Files = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """`part` is what the assembly of the site or the PDF needs."""
+
+    files: Files
+    warnings: tuple[str, ...] = ()
+    part: Blob | None = None

@@ -1,0 +1,75 @@
+"""The cache, the workers and the scratch folder that one or more builds use."""
+
+import os
+import secrets
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reportgen.builder.locks import held
+from reportgen.builder.workers import Workers
+from reportgen.cache import Cache
+from reportgen.errors import InputError
+from reportgen.places import cache_home
+
+if TYPE_CHECKING:
+    from reportgen.builder.cluster import Cluster
+
+_MOST_JOBS_BY_DEFAULT = 8
+_SCRATCH = "reportgen-scratch-"
+
+
+@dataclass(frozen=True)
+class Session:
+    """`keeps` is false if the cache ends with the session: it then only passes columns between workers."""
+
+    cache: Cache
+    keeps: bool
+    scratch: Path
+    workers: Workers
+    cluster: "Cluster | None"
+
+
+@contextmanager
+def open_session(jobs: int | None, cache: bool, scheduler: str | None = None) -> Iterator[Session]:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs must be 1 or more, not {jobs}.")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with ExitStack() as stack:
+        cluster = None
+        if scheduler:
+            from reportgen.builder.cluster import Cluster
+
+            cluster = stack.enter_context(closing(Cluster(scheduler)))
+        scratch = stack.enter_context(_scratch())
+        home = _cache_home() if cache else scratch / "cache"
+        for folder in (home, scratch / "work"):
+            folder.mkdir(mode=0o700, exist_ok=True)
+        workers = Workers(jobs or min(cores, _MOST_JOBS_BY_DEFAULT), home, scratch / "work")
+        stack.callback(workers.close)
+        yield Session(Cache(home), cache, scratch, workers, cluster)
+
+
+def _cache_home() -> Path:
+    try:
+        return cache_home()
+    except OSError as error:
+        remedy = "Set REPORTGEN_CACHE_DIR to a folder of your own, or use --no-cache."
+        raise InputError(f"the cache folder cannot be used ({error}). {remedy}") from None
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    """A private temporary folder. Those of killed builds may hold unblinded data, so they are removed first."""
+    temporary = Path(tempfile.gettempdir()).resolve()
+    for folder in temporary.glob(f"{_SCRATCH}*/lock"):
+        with suppress(OSError):
+            ours = not hasattr(os, "getuid") or folder.parent.lstat().st_uid == os.getuid()
+            if ours and not folder.parent.is_symlink():
+                with held(folder.parent):
+                    pass
+    with held(temporary / f"{_SCRATCH}{secrets.token_hex(8)}", waiting=lambda: None) as folder:
+        yield folder

@@ -1,0 +1,30 @@
+"""The steps of a build: functions of picklable values, which run in workers and are named by text."""
+
+import traceback
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from reportgen.errors import InputError, Problem
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A step's value, or the user's faults that stopped it, or what else did."""
+
+    value: Any = None
+    problems: tuple[Problem, ...] = ()
+    crash: str = ""
+
+
+def execute(step: str, arguments: tuple[Any, ...]) -> Outcome:
+    """Run a step such as "rendering.draw". A crash comes back as text, as not every exception can be pickled."""
+    module, function = step.split(".")
+    try:
+        return Outcome(getattr(import_module(f"{__name__}.{module}"), function)(*arguments))
+    except InputError as error:
+        return Outcome(problems=error.problems)
+    except Exception as error:
+        if isinstance(error, OSError) and error.strerror:
+            return Outcome(crash=str(error))
+        return Outcome(crash=f"{type(error).__name__}: {error}\n{traceback.format_exc().rstrip()}")

@@ -1,0 +1,61 @@
+"""The data notes and the build record, as outputs like any other."""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+
+from reportgen.builder.blobs import Blob
+from reportgen.builder.plan import BUILD_RECORD, DATA_NOTES, Checksums, Content, Warnings
+from reportgen.builder.steps.pieces import cut
+from reportgen.model import Block, Cell, Column, Display, Heading, Output, Report, Row, Table, Text
+
+HEADINGS = {
+    DATA_NOTES: Heading(DATA_NOTES, "", "", "Data notes"),
+    BUILD_RECORD: Heading(BUILD_RECORD, "", "", "Build record"),
+}
+_ROLES = {
+    "study_file": "Study file",
+    "files": "Files that the study file names",
+    "templates": "Templates",
+    "data": "Data",
+    "previous_data": "Data of the previous meeting",
+}
+
+
+def data_notes(outline: Blob, warnings: Warnings) -> Content:
+    report: Report = outline.unpack()
+    headings = {entry.heading.id: entry.heading for section in report.sections for entry in section.entries}
+    headings |= HEADINGS
+
+    def item(text: str, ids: tuple[str, ...]) -> str:
+        links = [f'<a data-output="{escape(name)}">{escape(headings[name].reference)}</a>' for name in ids]
+        return f"<li>{escape(text)}<br><em>Concerns:</em> {', '.join(links) or 'the report as a whole'}</li>"
+
+    html = "<p>The build gave no warnings.</p>"
+    if warnings:
+        count = f"{len(warnings)} warnings" if len(warnings) > 1 else "one warning"
+        html = f"<p>The build gave {count}.</p><ol>{''.join(item(*pair) for pair in warnings.items())}</ol>"
+    return _appendix(DATA_NOTES, Text(html))
+
+
+def build_record(checksums: Checksums, versions: Mapping[str, str]) -> Content:
+    lead = "The same inputs and versions give this package again, byte for byte. "
+    if "data" not in checksums:
+        lead += "The checksums of the data files are in manifest.json. "
+    lead += "<code>reportgen verify</code> checks every file of the package against manifest.json."
+    inputs = []
+    for role, files in checksums.items():
+        inputs += [Row((Cell(_ROLES[role]),), strong=True), *_rows(files.items(), level=1)]
+    return _appendix(
+        BUILD_RECORD,
+        Text(f"<p>{lead}</p>"),
+        Table((Column("File", "left"), Column("SHA-256", "left")), tuple(inputs), "Inputs"),
+        Table((Column("Name", "left"), Column("Version", "left")), _rows(versions.items()), "Software"),
+    )
+
+
+def _rows(pairs: Iterable[tuple[str, str]], level: int = 0) -> tuple[Row, ...]:
+    return tuple(Row((Cell(name), Cell(value)), level) for name, value in pairs)
+
+
+def _appendix(name: str, *blocks: Block) -> Content:
+    return cut(Output(HEADINGS[name], (Display("main", "", blocks),), landscape=False))

@@ -1,0 +1,33 @@
+"""Cuts an output into pieces that can be rendered apart, each with a guess at the work that it takes."""
+
+from dataclasses import replace
+
+from reportgen.builder.blobs import Blob
+from reportgen.builder.plan import Content, Piece
+from reportgen.model import Display, Figure, Listing, Output, Table
+
+
+def cut(output: Output) -> Content:
+    pieces = tuple(Piece(Blob.pack(d), d.medium, _drawing(d), _printing(d)) for d in output.displays)
+    return Content(output.heading.id, Blob.pack(replace(output, displays=())), pieces)
+
+
+def _drawing(display: Display) -> float:
+    seconds = 0.0
+    for figure in (block for block in display.blocks if isinstance(block, Figure)):
+        frames = figure.animation.frames if figure.animation else ()
+        seconds += 0.2 + sum(0.08 if frame.observed else 0.01 for frame in frames)
+        seconds += 3e-5 * sum(map(len, figure.data.values()))
+    return seconds
+
+
+def _printing(display: Display) -> float:
+    seconds = 0.01
+    for block in display.blocks:
+        if isinstance(block, Table):
+            seconds += 1e-4 * len(block.rows) * len(block.columns)
+        elif isinstance(block, Listing):
+            seconds += 1e-5 * block.cells.size
+        else:
+            seconds += 0.03
+    return seconds

@@ -1,0 +1,48 @@
+"""Hashes of the program itself, for cache keys, and its versions, for the record."""
+
+import platform
+from importlib.metadata import entry_points
+from importlib.util import find_spec
+from pathlib import Path
+
+import reportgen
+from reportgen import cache
+from reportgen.places import shipped
+
+_KINDS = "reportgen.kinds"
+
+
+def versions() -> dict[str, str]:
+    """Of reportgen, Python, the libraries that shape the package, and any plug-in."""
+    plugins = {entry.dist.name: entry.dist.version for entry in entry_points(group=_KINDS) if entry.dist}
+    own = {"reportgen": reportgen.__version__, "python": platform.python_version()}
+    return own | cache.library_versions() | {n: v for n, v in sorted(plugins.items()) if n not in own}
+
+
+def code_key() -> str:
+    """Covers our code, the tables and settings that lie beside it, Python and the libraries."""
+    package = Path(reportgen.__file__).parent
+    others = [path for path in _files(package) if path.suffix != ".py" and "_shipped" not in path.parts]
+    return cache.key(cache.code_key(), platform.python_version(), list(map(cache.checksum, others)))
+
+
+def templates_key() -> str:
+    return cache.folder_key(shipped("report_templates"))
+
+
+def kind_keys() -> dict[str, str]:
+    """A hash of the code of each installed kind, found without importing it."""
+    keys: dict[str, str] = {}
+    for entry in entry_points(group=_KINDS):
+        top = entry.module.partition(".")[0]
+        spec = None if top == "reportgen" else find_spec(top)
+        places = (spec.submodule_search_locations or [spec.origin]) if spec else []
+        code = [cache.checksum(file) for place in places if place for file in _files(Path(place))]
+        version = entry.dist.version if spec and entry.dist else ""
+        keys[entry.name] = cache.key(keys.get(entry.name), entry.value, version, code)
+    return dict(sorted(keys.items()))
+
+
+def _files(place: Path) -> list[Path]:
+    paths = [place, *place.rglob("*")] if place.is_dir() else [place]
+    return sorted(path for path in paths if "__pycache__" not in path.parts and path.is_file())

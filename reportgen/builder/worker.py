@@ -1,0 +1,62 @@
+"""A worker process: reads steps from its standard input, and writes their outcomes to its standard output.
+
+It is a program of its own, so it never imports the script or notebook that started the build.
+"""
+
+import gc
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from reportgen.builder.steps import execute
+
+# Vega's memory only grows, so a worker is replaced. Not too soon: on a large study a new one is just as big.
+_MOST_BYTES, _FEWEST_STEPS, _MOST_STEPS = 1_200_000_000, 25, 2_000
+
+
+def main() -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # What a plug-in or a library prints or reads must not get among the messages.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Layout makes millions of small objects and few cycles, so frequent collections only cost time.
+    gc.set_threshold(100_000, 20, 20)
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    for count in range(1, _MOST_STEPS + 1):
+        outcome = execute(*inbox.get())
+        worn = count == _MOST_STEPS or (count >= _FEWEST_STEPS and _resident_bytes() > _MOST_BYTES)
+        sys.stdout.flush()
+        try:
+            pickle.dump((outcome, worn), replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()
+        except OSError:
+            break
+    os._exit(0)
+
+
+def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[Any]) -> None:
+    """The pipe closes however the parent ends, and the worker then ends too, even in the middle of a step."""
+    try:
+        while True:
+            inbox.put(pickle.load(requests))
+    finally:
+        os._exit(0)
+
+
+def _resident_bytes() -> int:
+    """0 where the system does not say."""
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0
+
+
+if __name__ == "__main__":
+    main()

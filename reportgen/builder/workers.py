@@ -1,0 +1,114 @@
+"""A pool of worker processes that takes the most urgent step first."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from queue import PriorityQueue
+from typing import Any
+
+from reportgen.builder.steps import Outcome
+
+Call = tuple[str, tuple[Any, ...]]
+"""A step's name and its arguments."""
+
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Workers:
+    """Each worker has a thread here that feeds it. A process is started only when there is a step for it."""
+
+    def __init__(self, jobs: int, cache_home: Path, scratch: Path) -> None:
+        self._environment = {
+            **dict.fromkeys(_ONE_THREAD, "1"),
+            **os.environ,
+            **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch)),
+            "REPORTGEN_CACHE_DIR": str(cache_home),
+            "PYTHONPATH": os.pathsep.join(str(Path(place).absolute()) for place in sys.path),
+            # So that even a plug-in that loops over a set gives the same bytes each time.
+            "PYTHONHASHSEED": "0",
+        }
+        self._waiting: PriorityQueue[tuple[float, int, Call | None, Future[Outcome]]] = PriorityQueue()
+        self._order = count()
+        self._guard = threading.Lock()
+        self._running: set[subprocess.Popen[bytes]] = set()
+        self._closed = False
+        self._threads = [threading.Thread(target=self._feed, daemon=True) for _ in range(jobs)]
+        for thread in self._threads:
+            thread.start()
+
+    def submit(self, call: Call, urgency: float) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        self._waiting.put((-urgency, next(self._order), call, future))
+        return future
+
+    def close(self) -> None:
+        with self._guard:
+            self._closed = True
+            for process in self._running:
+                process.kill()
+        for _ in self._threads:
+            self._waiting.put((float("-inf"), next(self._order), None, Future()))
+        for thread in self._threads:
+            thread.join()
+
+    def _feed(self) -> None:
+        process = None
+        while True:
+            _, _, call, future = self._waiting.get()
+            if call is None:
+                break
+            if future.set_running_or_notify_cancel():
+                try:
+                    outcome, process = self._run(call, process)
+                except Exception as error:
+                    outcome, process = Outcome(crash=f"no worker could run it ({error})."), None
+                future.set_result(outcome)
+            del call, future
+        if process:
+            self._end(process)
+
+    def _run(
+        self, call: Call, process: subprocess.Popen[bytes] | None
+    ) -> tuple[Outcome, subprocess.Popen[bytes] | None]:
+        """A step whose worker dies gets one more try, as the system may have killed it for others' memory."""
+        for _ in range(2):
+            process = process or self._start()
+            assert process.stdin and process.stdout
+            try:
+                pickle.dump(call, process.stdin, pickle.HIGHEST_PROTOCOL)
+                process.stdin.flush()
+                outcome, worn = pickle.load(process.stdout)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                status, process = self._end(process), None
+                continue
+            if worn:
+                self._end(process)
+            return outcome, None if worn else process
+        cause = f"signal {-status}" if status < 0 else f"status {status}"
+        return Outcome(crash=f"its worker died twice ({cause}). If memory is short, use fewer --jobs."), None
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        with self._guard:
+            if self._closed:
+                raise RuntimeError("the build has ended")
+            command = [sys.executable, "-P", "-m", "reportgen.builder.worker"]
+            process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self._environment
+            )
+            self._running.add(process)
+            return process
+
+    def _end(self, process: subprocess.Popen[bytes]) -> int:
+        process.kill()
+        # Leaving the block closes the pipes and reaps the process.
+        with suppress(OSError), process:
+            pass
+        with self._guard:
+            self._running.discard(process)
+        return process.wait()
