@@ -11,8 +11,14 @@ from reportgen.data.selection import MISSING, Selection
 from reportgen.errors import nearest, some
 
 UNCODED = "Uncoded"
-_UNRELATED = r"N|NO|NONE|NOT? ?RELATED.*|UNRELATED|UNLIKELY.*|REMOTE.*|DOUBTFUL|NOT SUSPECTED|(DEFINITELY|PROBABLY) NOT.*"
-RELATED_NOTE = "Related: any relationship but none, not related, unlikely, doubtful or remote; a missing one counts as related."
+_UNRELATED = (
+    r"N|NO|NONE|NOT? ?RELATED.*|UNRELATED|UNLIKELY.*|REMOTE.*|DOUBTFUL|NOT SUSPECTED"
+    r"|(DEFINITELY|PROBABLY) NOT.*"
+)
+RELATED_NOTE = (
+    "Related: any relationship but none, not related, unlikely, doubtful or remote; a missing one counts as "
+    "related."
+)
 
 Action = Literal["discontinuation", "dose change", "interruption", "reduction", "increase"]
 NO_ACTION_NOTE = "The action taken with the study treatment (AEACN) was not collected."
@@ -61,6 +67,14 @@ def adverse_events(
     return events[of_terms(selection, events, terms, dataset)] if terms else events
 
 
+def emergence_note(selection: Selection, emergent: bool) -> str:
+    """The footnote that says which events count, and how many do not."""
+    if not emergent:
+        return "All events count, whether or not they were treatment-emergent."
+    others = selection.records(["TRTEMFL"])["TRTEMFL"].ne("Y").sum()
+    return "Treatment-emergent events only (TRTEMFL)" + (f"; others left out: {others:,}." if others else ".")
+
+
 def of_terms(
     selection: Selection, events: pd.DataFrame, terms: Sequence[str], dataset: str | None = None
 ) -> pd.Series:
@@ -83,8 +97,8 @@ def led_to(
 ) -> pd.Series | None:
     """Whether each event led to this action with the treatment; None if that was not collected.
 
-    `events` are rows of `adverse_events` or `selection.records`. A dose change is any but discontinuation. With
-    several drugs or actions (AEACN1, AEACN2…), any of them counts.
+    `events` are rows of `adverse_events` or `selection.records`. A dose change is any but discontinuation.
+    With several drugs or actions (AEACN1, AEACN2…), any of them counts.
     """
     data = selection.data(dataset)
     several = [name for name in data.dataset.columns if re.fullmatch(r"AEACN\d+", name)]

@@ -1,0 +1,68 @@
+"""How long subjects were treated and followed, and when their events began. The first dose is on day 1."""
+
+from typing import Literal
+
+import pandas as pd
+
+from reportgen.data.ordering import as_text
+from reportgen.data.selection import Selection
+
+Unit = Literal["days", "weeks", "months", "years"]
+DAYS: dict[Unit, float] = {"days": 1, "weeks": 7, "months": 30.4375, "years": 365.25}
+
+
+def unit_note(unit: Unit) -> list[str]:
+    return [f"A {unit[:-1]} is {DAYS[unit]} days."] if unit in ("months", "years") else []
+
+
+def treatment_days(selection: Selection) -> pd.Series:
+    """For each row of `selection.subjects`, the days from the first dose to the last; missing if unknown."""
+    subjects = selection.subjects([], ["TRTDURD"])
+    days = pd.to_numeric(subjects["TRTDURD"], errors="coerce").astype(float)
+    days = days.where(days >= 0)
+    if selection.study.cutoff is None or days.notna().all():
+        return days
+    subjects = selection.subjects([], ["TRTSDT", "TRTEDT"])
+    treated = days.isna() & subjects["TRTEDT"].isna() & subjects["TRTSDT"].notna() & _ongoing(selection)
+    if treated.any():
+        selection.note("Subjects who are still on treatment count up to the cut-off.")
+    return days.fillna(_day(selection.study.cutoff, subjects["TRTSDT"]).where(treated))
+
+
+def study_days(selection: Selection) -> pd.Series:
+    """For each row of `selection.subjects`, the days from the first dose to the end of follow-up."""
+    subjects = selection.subjects(["TRTSDT"], ["EOSDT", "DTHDT"])
+    end, cutoff = subjects["EOSDT"].fillna(subjects["DTHDT"]), selection.study.cutoff
+    if cutoff is not None:
+        end = end.mask(end.isna() & _ongoing(selection), cutoff)
+    if (unended := end.isna() & subjects["TRTSDT"].notna()).any():
+        known = ["LSTALVDT", "TRTEDT", "TRTSDT"]
+        end = end.fillna(selection.subjects([], known)[known].max(axis=1))
+        selection.note(
+            "Subjects with no end of study are followed to their last dose or the last day known alive: "
+            f"{unended.sum():,}."
+        )
+    days = _day(end if cutoff is None else end.clip(upper=cutoff), subjects["TRTSDT"])
+    return days.where(days >= 1)
+
+
+def onset_days(selection: Selection, events: pd.DataFrame) -> pd.Series:
+    """The day on which each event began: if in doubt the earliest possible, and never before day 1."""
+    data = selection.data()
+    days = _day(data.bounds("ASTDT")[0], data["TRTSDT"]).iloc[events.index]
+    if unsure := data.maybe("ASTDT").iloc[events.index].isna().sum():
+        selection.note(
+            "Events with a partial or missing start date begin on the earliest possible day of treatment: "
+            f"{unsure:,}."
+        )
+    return days.fillna(1).clip(lower=1)
+
+
+def _ongoing(selection: Selection) -> pd.Series:
+    subjects = selection.subjects([], ["EOSDT", "DTHDT", "EOSSTT"])
+    status = as_text(subjects["EOSSTT"]).str.upper().fillna("ONGOING")
+    return subjects["EOSDT"].isna() & subjects["DTHDT"].isna() & status.eq("ONGOING")
+
+
+def _day(date: pd.Series | pd.Timestamp, first_dose: pd.Series) -> pd.Series:
+    return (date - first_dose).dt.days + 1.0

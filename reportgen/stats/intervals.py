@@ -1,0 +1,93 @@
+"""95% intervals for differences of proportions and for counts, many at once."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Z = 1.959963984540054
+Method = Literal["miettinen-nurminen", "newcombe", "wald"]
+Limits = tuple[np.ndarray, np.ndarray]
+_HALVINGS = 50
+
+
+def difference_interval(
+    x1: ArrayLike, n1: ArrayLike, x2: ArrayLike, n2: ArrayLike, method: Method = "miettinen-nurminen"
+) -> Limits:
+    """The limits of x1/n1 - x2/n2, as proportions; NaN where a group is empty."""
+    tables, back = _distinct(x1, n1, x2, n2)
+    solve = {"miettinen-nurminen": _score, "newcombe": _newcombe, "wald": _wald}[method]
+    with np.errstate(all="ignore"):
+        low, high = solve(tables[0] / tables[1], tables[1], tables[2] / tables[3], tables[3])
+    empty = (tables[1] == 0) | (tables[3] == 0)
+    return np.where(empty, np.nan, low)[back], np.where(empty, np.nan, high)[back]
+
+
+def fisher_p(x1: ArrayLike, n1: ArrayLike, x2: ArrayLike, n2: ArrayLike) -> np.ndarray:
+    """Fisher's exact test, two-sided: the chance of the tables that are no likelier than this one."""
+    from scipy.special import betaln
+
+    tables, back = _distinct(x1, n1, x2, n2)
+    found = np.full(tables.shape[1], np.nan)
+    for at, (a, m, b, n) in enumerate(tables.T):
+        if m and n:
+            x = np.arange(max(0, a + b - n), min(m, a + b) + 1)
+            logs = -betaln(x + 1, m - x + 1) - betaln(a + b - x + 1, n - a - b + x + 1)
+            weights = np.exp(logs - logs.max())
+            found[at] = weights[logs <= logs[x == a] + 1e-7].sum() / weights.sum()
+    return found[back]
+
+
+def poisson_interval(count: ArrayLike) -> Limits:
+    """The exact (Garwood) limits of a Poisson mean."""
+    from scipy.special import gammaincinv
+
+    counts = np.asarray(count, dtype=float)
+    return np.where(counts > 0, gammaincinv(np.maximum(counts, 1), 0.025), 0), gammaincinv(counts + 1, 0.975)
+
+
+def _distinct(*counts: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """Most terms are rare and share their counts, so each table is solved once."""
+    columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(part, dtype=float)) for part in counts))
+    tables, back = np.unique(np.stack(columns), axis=1, return_inverse=True)
+    return tables, back.ravel()
+
+
+def _wald(p1: np.ndarray, n1: np.ndarray, p2: np.ndarray, n2: np.ndarray) -> Limits:
+    half = Z * np.sqrt(p1 * (1 - p1) / n1 + p2 * (1 - p2) / n2)
+    return np.maximum(p1 - p2 - half, -1), np.minimum(p1 - p2 + half, 1)
+
+
+def _wilson(p: np.ndarray, n: np.ndarray) -> Limits:
+    middle, half = 2 * n * p + Z**2, Z * np.sqrt(Z**2 + 4 * n * p * (1 - p))
+    return (middle - half) / (2 * (n + Z**2)), (middle + half) / (2 * (n + Z**2))
+
+
+def _newcombe(p1: np.ndarray, n1: np.ndarray, p2: np.ndarray, n2: np.ndarray) -> Limits:
+    (low1, high1), (low2, high2) = _wilson(p1, n1), _wilson(p2, n2)
+    return p1 - p2 - np.hypot(p1 - low1, high2 - p2), p1 - p2 + np.hypot(high1 - p1, p2 - low2)
+
+
+def _score(p1: np.ndarray, n1: np.ndarray, p2: np.ndarray, n2: np.ndarray) -> Limits:
+    """Bisects for both limits together, between the estimate and each end of the range."""
+    inside = np.stack([p1 - p2] * 2)
+    outside = np.array([[-1.0], [1.0]]) * np.ones_like(inside)
+    for _ in range(_HALVINGS):
+        delta = (inside + outside) / 2
+        q1 = _likeliest(p1, p2, n2 / n1, delta)
+        q2 = q1 - delta
+        variance = (q1 * (1 - q1) / n1 + q2 * (1 - q2) / n2) * (n1 + n2) / (n1 + n2 - 1)
+        kept = (p1 - p2 - delta) ** 2 <= Z**2 * variance
+        inside, outside = np.where(kept, delta, inside), np.where(kept, outside, delta)
+    return inside[0], inside[1]
+
+
+def _likeliest(p1: np.ndarray, p2: np.ndarray, ratio: np.ndarray, delta: np.ndarray) -> np.ndarray:
+    """The first group's likeliest proportion if the difference is `delta`: the middle root of a cubic."""
+    b = -(1 + ratio + p1 + ratio * p2 + delta * (ratio + 2)) / (1 + ratio)
+    c = (delta**2 + delta * (2 * p1 + ratio + 1) + p1 + ratio * p2) / (1 + ratio)
+    d = -p1 * delta * (1 + delta) / (1 + ratio)
+    radius = np.sqrt(np.maximum(b**2 / 9 - c / 3, 1e-30))
+    angle = np.arccos(np.clip((b**3 / 27 - b * c / 6 + d / 2) / radius**3, -1, 1))
+    root = 2 * radius * np.cos((np.pi + angle) / 3) - b / 3
+    return np.clip(root, np.maximum(delta, 0), np.minimum(1 + delta, 1))
