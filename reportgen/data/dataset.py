@@ -25,6 +25,9 @@ class Neighbours(Protocol):
     @property
     def subjects(self) -> "Dataset": ...
 
+    @property
+    def ids(self) -> pd.Series: ...
+
     def find(self, name: str) -> "Dataset | None": ...
 
     def withheld(self, dataset: str, variable: str) -> str | None: ...
@@ -115,7 +118,7 @@ class Dataset:
         if self.is_subject_level:
             return np.arange(len(self))
         subjects = self.study.subjects
-        ids = (subjects.require("USUBJID").values, self.require("USUBJID").values)
+        ids = (self.study.ids, self.require("USUBJID").values)
         if self.key != subjects.key and self.key in subjects.columns:
             shared = as_identifier(subjects.table.column(str(self.key)).values)
             ids = (shared, ids[1]) if shared.is_unique else ids

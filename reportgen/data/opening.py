@@ -1,13 +1,31 @@
 """Opens the study that one edition of a package may see."""
 
+from datetime import date
+
 from reportgen.cache import Cache
 from reportgen.config.load import Config
 from reportgen.config.options import Edition
-from reportgen.data.inputs import Inputs
+from reportgen.data.amendment import Aligned
+from reportgen.data.cutoff import CutOff
+from reportgen.data.editions import Coded, Pooled
+from reportgen.data.inputs import Catalogue, Inputs
 from reportgen.data.study import Study
 from reportgen.data.tables import Store
 
 
 def open_study(config: Config, inputs: Inputs, edition: Edition | None, kept: Cache) -> Study:
     """Nothing is read until it is asked for. Columns are then kept in `kept`, for any process to use."""
-    return Study(config, inputs.current, Store(kept, config.words))
+    settings, store = config.settings, Store(kept, config.words)
+
+    def as_of(catalogue: Catalogue, day: date | None) -> Study:
+        study = Study(config, catalogue, store)
+        return CutOff(study, day) if day else study
+
+    def concealed(study: Study) -> Study:
+        return Pooled(study) if edition == "open" else Coded(study) if settings.arms.codes else study
+
+    present = as_of(inputs.current, settings.data.cutoff)
+    study = concealed(present)
+    if settings.previous and inputs.previous is not None:
+        study.previous = concealed(Aligned(as_of(inputs.previous, settings.previous.cutoff), present))
+    return study

@@ -19,6 +19,7 @@ from reportgen.data.where import matches
 from reportgen.errors import InputError, some
 
 MISSING = "Missing"
+_IDS = {"USUBJID", "SUBJID"}
 _SAFETY = Population(label="Safety population", where="SAFFL = 'Y'")
 
 
@@ -162,6 +163,8 @@ class Selection:
         """The parts of `where` that are about subjects, or those about records, in words; or nothing."""
         parts = self._parts(of_subjects)
         whole = parts[0] if len(parts) == 1 else syntax.Logic("and", tuple(parts))
+        if not self.study.shows_subjects and _IDS.intersection(syntax.names(whole)):
+            return "selected subjects"
         return syntax.worded(whole, self.data().label if of_subjects else str)
 
     @property
@@ -259,5 +262,7 @@ class Selection:
         self, data: Lookup, rows: np.ndarray, need: Sequence[str], want: Sequence[str]
     ) -> pd.DataFrame:
         self._require(data, need)
+        if not self.study.shows_subjects and (ids := _IDS.intersection([*need, *want])):
+            raise InputError(f"the open edition shows no {min(ids)}. Mark this output `edition: closed`.")
         frame = self.study.roster.iloc[data.dataset.positions[rows]].set_axis(rows)
         return frame.assign(**{name: data.maybe(name).array.take(rows) for name in (*need, *want)})

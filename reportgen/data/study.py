@@ -66,15 +66,19 @@ class Study:
         return self._subjects_name in self.catalogue
 
     @cached_property
-    def roster(self) -> pd.DataFrame:
-        """`subject` and `arm` (ordered; missing if none) for each row of the subject-level dataset."""
+    def ids(self) -> pd.Series:
         ids = self.subjects.require("USUBJID").values
         if ids.isna().any() or not ids.is_unique:
             rows = ids[ids.duplicated(keep=False) | ids.isna()].fillna("no id").sort_values(kind="stable")
             shown = some((f"{subject} (record {row + 1})" for row, subject in rows.items()), 8)
             raise InputError(f"{self.subjects.title} must have one record a subject. Correct these: {shown}.")
+        return ids
+
+    @cached_property
+    def roster(self) -> pd.DataFrame:
+        """`subject` and `arm` (ordered; missing if none) for each row of the subject-level dataset."""
         arm = pd.Categorical(self._assigned[1], categories=self.arms.labels, ordered=True)
-        return pd.DataFrame({"subject": ids, "arm": arm})
+        return pd.DataFrame({"subject": self.ids, "arm": arm})
 
     @property
     def arms(self) -> Arms:

@@ -97,6 +97,11 @@ NO_ARM = (
 )
 """Values of an arm variable that are no arm."""
 
+FATAL = r"FATAL|DEATH|DIED"
+"""How a fatal outcome (AEOUT) starts."""
+SUMMARY_RECORD = r"LOV|MIN|MAX|WORST|LAST|ENDPOINT"
+"""What DTYPE holds on a record that sums up others."""
+
 _DOMAIN_MARKS = ("TESTCD", "DECOD", "TERM", "TRT", "STRESN", "STDTC", "SEQ", "STDY", "DY", "DTC")
 
 

@@ -66,7 +66,7 @@ def outline(config: Config, edition: Edition | None = None, only: Collection[str
     chosen = [
         (placed, heading)
         for placed, heading in zip(config.outputs, headings, strict=True)
-        if _belongs(config, placed, edition) and (not wanted or heading.id in wanted)
+        if belongs(config, placed, edition) and (not wanted or heading.id in wanted)
     ]
     present = {heading.id for _, heading in chosen}
     targets = {heading.id: prose.Target(heading.reference, heading.id in present) for heading in headings}
@@ -100,7 +100,7 @@ def outline(config: Config, edition: Edition | None = None, only: Collection[str
     return Outline(about, tuple(sections))
 
 
-def _belongs(config: Config, placed: Placed, edition: Edition | None) -> bool:
+def belongs(config: Config, placed: Placed, edition: Edition | None) -> bool:
     options = placed.options
     closed_only = given(registry.kind(options.kind).closed_only, options)
     if closed_only and options.edition == "open":

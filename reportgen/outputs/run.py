@@ -18,8 +18,8 @@ from reportgen.data.study import Study
 from reportgen.errors import InputError, suggest
 from reportgen.model import Block, Display, Fact, Output, Text
 from reportgen.outputs import registry
-from reportgen.outputs.anonymous import without_subjects
 from reportgen.outputs.charts.frames import check_frame_count, merge_frames
+from reportgen.outputs.concealment import concealed_numbers, concealed_output
 from reportgen.outputs.kind import Kind, Results, given
 from reportgen.outputs.outline import Planned
 
@@ -45,9 +45,8 @@ def run(study: Study, planned: Planned) -> Computed:
             computed = _run(study, planned, kind)
     except InputError as error:
         raise InputError(*map(planned.problem, error.problems)) from None
-    if study.shows_subjects:
-        return computed
-    return replace(computed, **without_subjects(computed.output, computed.numbers))
+    output, numbers = concealed_output(study, computed.output), concealed_numbers(study, computed.numbers)
+    return replace(computed, output=output, numbers=numbers)
 
 
 def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:

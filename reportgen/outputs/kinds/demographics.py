@@ -56,7 +56,7 @@ class DemographicsOptions(Options):
     """Subject-level variables, continuous or categorical, by arm and in total."""
 
     rows: Many[Characteristic] = ()
-    """The variables. By default, those that the study has of age, age group, sex, race, ethnicity, height, weight and BMI."""
+    """The variables. By default age, age group, sex, race, ethnicity, height, weight and BMI, where collected."""
     total: bool = True
     """Whether to add a Total column."""
 

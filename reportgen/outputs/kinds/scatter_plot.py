@@ -65,7 +65,7 @@ def compute(selection: Selection, options: ScatterOptions) -> Iterator[Scatter]:
         limits = NormalRange.of(records)
         statistics = ["n", *[f"{name}{end}" for name in _COUNTS for end in ("", "_pct")] * ranged]
         notes = [
-            "Out of range: by the record's range flag, or else by its own limits. Percentages are of subjects with a value."
+            "Out of range: by the record's range flag, or else by its own limits. Percentages are of n."
         ] * ranged
         if options.animate and options.animate.between:
             notes.append("Interpolated frames keep the marks and counts of the visit before.")

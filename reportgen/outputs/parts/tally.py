@@ -1,6 +1,7 @@
 """Counts and summaries by arm, as frames with a column a statistic, and their tidy form."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ class _Cells:
         cells, members = np.divmod(np.unique(pairs if counted is None else pairs[counted]), max(len(ids), 1))
         names = ids.to_numpy(dtype=object)[members].tolist()
         edges = np.searchsorted(cells, np.arange(len(self.frame) + 1)).tolist()
-        return [tuple(names[start:end]) for start, end in zip(edges, edges[1:], strict=False)]
+        return [tuple(names[start:end]) for start, end in pairwise(edges)]
 
 
 def tally(

@@ -10,6 +10,7 @@ import pandas as pd
 from reportgen.config.options import VisitOptions
 from reportgen.data.ordering import as_text, natural
 from reportgen.data.selection import Selection
+from reportgen.data.vocabulary import SUMMARY_RECORD
 from reportgen.errors import InputError, some, suggest
 from reportgen.model import Cell, Column, Row, Table
 from reportgen.outputs.parts.cells import arm_head, heading_row
@@ -17,7 +18,6 @@ from reportgen.outputs.parts.measurements import Series, measurements
 
 _UNSCHEDULED = r"(?i)unsched|^uns\b|unplanned"
 _CARRIED = r"OCF"
-_SUMMARY = r"LOV|MIN|MAX|WORST|LAST|ENDPOINT"
 
 
 def by_visit(
@@ -93,7 +93,7 @@ def _scheduled(series: Series, options: VisitOptions, chosen: list[str], timelin
 def _repeating_visits(records: pd.DataFrame) -> list[str]:
     """The visits most of whose records are marked as summaries, or are copies of an earlier visit's."""
     first = records.groupby(["subject", "ADY", "AVAL"])["AVISITN"].transform("min")
-    copies = (records["AVISITN"] > first) | as_text(records["DTYPE"]).str.contains(_SUMMARY)
+    copies = (records["AVISITN"] > first) | as_text(records["DTYPE"]).str.contains(SUMMARY_RECORD)
     copies |= records["AVISITN"].ge(99) & records["visit"].str.contains(
         r"(?i)^end of t|^last |^endpoint|^eot$"
     )
@@ -118,7 +118,7 @@ def _one_each(selection: Selection, series: Series, dataset: str) -> Series:
             f"that ANL01FL does not settle{shown}. The latest is used."
         )
     dropped = pd.Series(records.index.isin(rivals.index.difference(kept.index)), index=records.index)
-    rule = "Of several records at a visit, the one used is that marked ANL01FL, else the baseline, the average or the latest."
+    rule = "Of several records at a visit, that marked ANL01FL is used, else the baseline, average or latest."
     return series.without(dropped, "that share a visit with another").noting(rule)
 
 

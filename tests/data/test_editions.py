@@ -1,0 +1,103 @@
+import pandas as pd
+import pytest
+
+from reportgen import InputError
+from reportgen.outputs.concealment import concealed_config
+
+NAMES = ["Placebo", "Zorbex 50 mg"]
+CODES = {"arms": {"control": "Placebo", "codes": {"Placebo": "B", "Zorbex 50 mg": "A"}}}
+
+
+@pytest.fixture
+def study(small):
+    arm = [0, 1, 1] * 10
+    adsl = pd.DataFrame(
+        {
+            "USUBJID": [f"S{n:02}" for n in range(30)],
+            "TRT01A": [NAMES[a] for a in arm],
+            "TRT01AN": arm,
+            "AVGDD": [50 * a for a in arm],
+            "GROUP": ["xy"[a] for a in arm],
+            "AGE": range(40, 70),
+            "NOTE": ["Took PLACEBO by mistake", "took 50 mg"] + [None] * 28,
+        }
+    )
+    adlb = adsl[["USUBJID"]].assign(
+        TRTA=adsl["TRT01A"], BATCH=adsl["GROUP"], PARAMCD="ALT", AVISIT="Week 1", AVAL=[*range(29), 500]
+    )
+    return small(
+        adsl=adsl,
+        adlb=adlb,
+        adpc="USUBJID,AVAL\nS01,4",
+        ex=adsl[["USUBJID"]].assign(EXDOSE=adsl["AVGDD"], EXSTDTC="2014-01-01"),
+    )
+
+
+def test_the_open_edition_has_one_arm_and_no_treatment_data(study):
+    pooled = study.open("open")
+    assert pooled.arms.labels == ("Total",)
+    assert pooled.subjects.columns == ["USUBJID", "AGE", "NOTE", "TRTSDT", "TRTEDT"]
+    assert "TRTA" not in pooled.dataset("adlb").columns
+    assert pooled.names == ["adlb", "adsl"]
+    assert pooled.subjects.require("NOTE").values[:2].tolist() == [
+        "Took [masked] by mistake",
+        "took [masked]",
+    ]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"where": "TRTA = 'Placebo'"},
+        {"where": "TRT01AN > 0"},
+        {"by": "TRT01A"},
+        {"by": "GROUP"},
+        {"by": "BATCH"},
+        {"by": "USUBJID"},
+        {"animate": "AVGDD"},
+        {"population": "ARM = 'x' or TRT01A = 'y'"},
+        {"variables": {"AVISIT": "TRTA"}},
+        {"dataset": "adpc"},
+    ],
+    ids=str,
+)
+def test_an_open_output_cannot_reach_a_treatment_variable(study, options):
+    with pytest.raises(InputError, match="open edition"):
+        study.run("open", kind="box_plot", **options)
+
+
+def test_an_open_output_names_no_subject(study):
+    assert "S29" in study.run(kind="box_plot").numbers["subject"].tolist()
+    ran = study.run("open", kind="box_plot")
+    assert ran.values("n") == [30]
+    assert "subject" not in ran.numbers
+    assert not any("subject" in rows for rows in ran.figures[0].data.values())
+    assert not any(cell.subjects for row in ran.tables[0].rows for cell in row.cells)
+
+
+def test_codes_hide_names_doses_order_and_the_control(study):
+    coded = study.but(**CODES)
+    ran = coded.run(kind="demographics", rows=["TRT01A"])
+    assert [column.label for column in ran.tables[0].columns[1:3]] == ["A\n(N=20)", "B\n(N=10)"]
+    assert ran.row("A") == ["20 (100.0)", "0", "20 (66.7)"]
+    assert "AVGDD" not in coded.open().subjects.columns
+    other = study.but(arms=CODES["arms"] | {"control": "Zorbex 50 mg"})
+    assert coded.open().arms == other.open().arms
+    assert "#6b7280" not in str(coded.run(kind="box_plot").figures[0].spec)
+
+
+def test_every_arm_needs_a_code(study):
+    with pytest.raises(InputError, match='no code for "Zorbex 50 mg"'):
+        study.but(arms={"codes": {"Placebo": "A"}}).run(kind="demographics")
+
+
+def test_arm_names_in_the_study_file_are_masked_with_a_warning(study):
+    titled = study.but(study={"id": "T", "title": "Zorbex 50mg against placebo"})
+    pooled = titled.open("open", {"kind": "demographics", "footnotes": "Placebo too"})
+    config, warnings = concealed_config(pooled.config, pooled, "open")
+    assert config.settings.study.title == "[masked] against [masked]"
+    assert config.outputs[0].options.footnotes == ("[masked] too",)
+    assert len(warnings) == 1
+    pooled = study.open("open", {"kind": "demographics", "id": "on-placebo"})
+    with pytest.raises(InputError, match="this id names an arm"):
+        concealed_config(pooled.config, pooled, "open")
