@@ -101,8 +101,7 @@ def arm_items(drawing: Drawing, *, markers: bool = True, lines: bool = False) ->
     ]
 
 
-def key(drawing: Drawing, items: Sequence[KeyItem], width: float, above: float = 6) -> list[alt.Chart]:
-    """Layers for a legend above a plot. It flows into as many lines as `width` needs, and cuts nothing off."""
+def _flowed(items: Sequence[KeyItem], width: float) -> tuple[list[tuple[Any, ...]], float]:
     placed, left, top, bottom = [], 0.0, 0.0, 0.0
     for item in items:
         sample = 26 if item.dash else 10
@@ -115,6 +114,17 @@ def key(drawing: Drawing, items: Sequence[KeyItem], width: float, above: float =
             (left, left + sample / 2, left + sample, top, label, item.colour, fill, item.shape, item.dash)
         )
         left += sample + 5 + text.width(label) + 14
+    return placed, bottom
+
+
+def key_depth(items: Sequence[KeyItem], width: float) -> float:
+    """The pixels that the lines of this key take."""
+    return _flowed(items, width)[1]
+
+
+def key(drawing: Drawing, items: Sequence[KeyItem], width: float, above: float = 6) -> list[alt.Chart]:
+    """Layers for a legend above a plot. It flows into as many lines as `width` needs, and cuts nothing off."""
+    placed, bottom = _flowed(items, width)
     rows = pd.DataFrame(
         placed, columns=["left", "middle", "right", "top", "text", "ink", "fill", "shape", "dash"]
     )
