@@ -89,7 +89,7 @@ ALSO_READ = (
     "BASE", "BASETYPE", "CHG", "PCHG", "BNRIND", "DTYPE", "PARAMTYP", "PARAMN", "ANL01FL", "VISITNUM", "CNSR",
     "STARTDT", "EVNTDESC", "AEOUT", "AEACN", "AESDTH", "ASTDTF", "AENDTF", "ASTTMF", "AENTMF", "ATMF", "--TEST",
     "--ORRES", "--ORRESU", "--ORNRLO", "--ORNRHI", "--ENRF", "--ENRTPT", "--DOSE", "--DOSU", "--SPEC",
-    "--INDC", "--ROUTE",
+    "--INDC", "--ROUTE", "--DOSFRQ",
 )  # fmt: skip
 
 NO_ARM = (

@@ -122,13 +122,16 @@ def key_depth(items: Sequence[KeyItem], width: float) -> float:
     return _flowed(items, width)[1]
 
 
-def key(drawing: Drawing, items: Sequence[KeyItem], width: float, above: float = 6) -> list[alt.Chart]:
+def key(
+    drawing: Drawing, items: Sequence[KeyItem], width: float, above: float = 6, *, shift: float = 0
+) -> list[alt.Chart]:
     """Layers for a legend above a plot. It flows into as many lines as `width` needs, and cuts nothing off."""
     placed, bottom = _flowed(items, width)
     rows = pd.DataFrame(
         placed, columns=["left", "middle", "right", "top", "text", "ink", "fill", "shape", "dash"]
     )
     rows["top"] += LINE / 2 - bottom - above
+    rows[["left", "middle", "right"]] += shift
     rows["dash"] = [",".join(map(str, item.dash or ())) for item in items]
     lines = drawing.rows("key_lines", rows.loc[rows["dash"] != "", ["left", "right", "top", "ink", "dash"]])
     markers = drawing.rows(
