@@ -86,7 +86,7 @@ def _stamper(drawing: Drawing, mark: Moving, scale: float, positions: Sequence[i
     boxes = np.column_stack([x, y, x + placed[:, 2], y + placed[:, 3]])
     visible = (boxes[:, 2:] > clip[:2]).all(axis=1) & (boxes[:, :2] < clip[2:]).all(axis=1)
     boxes, which, frame_of = boxes[visible], which[visible], mark.frame[items][visible]
-    crosses = (boxes[:, :2] < clip[:2]).any(axis=1) | (boxes[:, 2:] > clip[2:]).any(axis=1)
+    crosses = np.asarray(((boxes[:, :2] < clip[:2]) | (boxes[:, 2:] > clip[2:])).any(axis=1))
     outside = _outside(clip, width, height) if crosses.any() else None
 
     def stamp(canvas: Image.Image, frame: int) -> None:

@@ -34,7 +34,7 @@ def encode(film: Film, animation: Animation) -> bytes:
         if previous is None:
             exact += palette.flat(pixels.reshape(picture.height, picture.width))
         changed = np.arange(len(pixels)) if previous is None else np.flatnonzero(pixels != previous)
-        changes.append((changed.astype(np.int32), pixels[changed] & palette.WHITE))
+        changes.append((changed.astype(np.int32), pixels[changed] & np.uint32(palette.WHITE)))
         previous = pixels
     colours, counts = np.unique(np.concatenate([values for _, values in changes]), return_counts=True)
     chosen = palette.choose(colours, counts, exact, 255, _UNSEEN)

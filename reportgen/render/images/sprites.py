@@ -8,7 +8,7 @@ from html import unescape
 
 from fontTools.pens.boundsPen import ControlBoundsPen
 from fontTools.svgLib.path import parse_path
-from PIL import Image
+from PIL import Image, ImageChops
 
 from reportgen.render.images import typeface
 from reportgen.render.images.svg import Box, attribute, paints, rasterise
@@ -40,15 +40,18 @@ class Sprite:
 def translucent(body: str, width: int, height: int) -> Image.Image:
     """An RGBA picture of SVG elements, to be laid over another.
 
-    vl-convert caps each channel of a pixel at its alpha, which dulls all but dark colours. Those of a second
-    picture, on black, are true once they are divided by the alpha of the first.
+    vl-convert caps each channel of a pixel at its alpha, which dulls all but dark colours. Others are drawn
+    on black and on white: the difference is how much shows through.
     """
-    picture = rasterise(body, width, height)
     if "<image" not in body and all(_DARK.fullmatch(paint) for paint in paints(body)):
-        return picture
-    on_black = rasterise(f'<rect width="{width}" height="{height}"/>{body}', width, height)
-    on_black.putalpha(picture.getchannel("A"))
-    return Image.frombytes("RGBA", picture.size, on_black.tobytes(), "raw", "RGBa")
+        return rasterise(body, width, height)
+    on_black, on_white = (
+        rasterise(f'<rect width="{width}" height="{height}" fill="{ground}"/>{body}', width, height)
+        for ground in ("#000", "#fff")
+    )
+    through = ImageChops.subtract(on_white.getchannel("G"), on_black.getchannel("G"))
+    on_black.putalpha(ImageChops.invert(through))
+    return Image.frombytes("RGBA", on_black.size, on_black.tobytes(), "raw", "RGBa")
 
 
 def extent(element: str) -> Box | None:

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import vl_convert
+from fontTools.ttLib import TTFont
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageColor, ImageSequence
 
+from benchmarks import gif as benchmark
 from reportgen.errors import InputError
 from reportgen.model.figures import Figure
 from reportgen.render import images
@@ -85,6 +87,11 @@ def test_a_gif_that_does_not_loop_keeps_rare_colours_and_unchanged_frames(tmp_pa
 
 def test_gifs_are_640_to_900_pixels_wide():
     assert all(640 <= width * gif.scale_for(width) <= 900 for width in range(100, 901))
+
+
+def test_the_benchmark_makes_a_gif_of_its_peers_size(tmp_path):
+    movie = Image.open(benchmark.product(tmp_path))
+    assert (movie.size, movie.n_frames) == (benchmark.PIXELS, benchmark.FRAMES)
 
 
 def test_a_still_is_an_opaque_png_at_print_resolution(tmp_path):
@@ -210,8 +217,6 @@ def test_a_faulty_specification_is_the_users_to_mend(fault, tmp_path):
 
 
 def test_the_bytes_do_not_depend_on_the_machines_fonts_or_on_earlier_figures(rendered, tmp_path):
-    from fontTools.ttLib import TTFont
-
     (tmp_path / "fonts").mkdir()
     for family in ("Liberation Sans", "Arimo"):
         impostor = TTFont(font_file("regular"))
