@@ -210,7 +210,16 @@ class Selection:
                 codes = None if dataset is None else dataset.remapped(self.options.variables).find("PARAMCD")
                 if codes and wanted[0] in {code.upper() for code in codes.values.dropna().unique()}:
                     return name
+        marks = () if self.options.dataset else vocabulary.RECOGNISED_BY.get(self._default, ())
+        if marks and not self.has(self._default):
+            found = [n for n in self.study.names if any(self._has_columns(n, names) for names in marks)]
+            if len(found) == 1:
+                return found[0]
         return self.options.dataset or self._default
+
+    def _has_columns(self, name: str, variables: Iterable[str]) -> bool:
+        dataset = self.study.dataset(name).remapped(self.options.variables)
+        return all(set(dataset.candidates(variable)) & set(dataset.columns) for variable in variables)
 
     def _of_subjects(self, names: Iterable[str]) -> bool:
         dataset = self.data().dataset

@@ -13,11 +13,18 @@ DATASETS: dict[str, tuple[str, ...]] = {
     "admh": ("mh",),
     "adex": ("ex",),
     "adpc": ("pc",),
+    "adfa": ("fa",),
+    "adce": ("ce",),
 }
 SPLIT_DATASETS: dict[str, tuple[str, ...]] = {
     "adlb": ("adlbc", "adlbh", "adlbu"),
     "lb": ("lbch", "lbhe", "lbur"),
 }
+RECOGNISED_BY: dict[str, tuple[tuple[str, ...], ...]] = {
+    "adfa": (("REGION", "AVAL"), ("REGION", "MEAN")),
+    "adce": (("REGION", "SYMPTOM"),),
+}
+"""Datasets that go by many names. Where one is absent, the only dataset with such variables stands in."""
 MEASUREMENT_DATASETS = ("adlb", "advs", "adeg")
 
 SUBJECT_LEVEL: dict[str, tuple[str, ...]] = {
@@ -65,6 +72,7 @@ RECORD_LEVEL: dict[str, tuple[str, ...]] = {
     "ADT": ("ADTM", "--DTC", "--DT"),
     "ADTM": ("--DTC",),
     "ADY": ("--DY",),
+    "AGEDAYS": ("AGEDAY", "AGEDY", "AGE_DAYS", "AAGEDY"),
     # Events and interventions
     "ASTDT": ("ASTDTM", "--STDTC", "--STDT"),
     "ASTDTM": ("--STDTC",),
@@ -80,6 +88,13 @@ RECORD_LEVEL: dict[str, tuple[str, ...]] = {
     "AEREL": ("AREL", "--REL"),
     "AESER": ("--SER",),
     "TRTEMFL": ("--TRTEM",),
+    # Findings on the body
+    "LAT": ("--LAT", "SIDE"),
+    "SYMPTOM": ("--DECOD", "--TERM"),
+    "SEVERITY": ("ASEV", "--SEV", "ATOXGR", "--TOXGR"),
+    "FREQUENCY": ("FREQ", "COUNT"),
+    "LCL": ("LCLM", "CI_LOW"),
+    "UCL": ("UCLM", "CI_HIGH"),
 }
 
 OTHER_NAMES = RECORD_LEVEL | SUBJECT_LEVEL

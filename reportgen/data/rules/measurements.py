@@ -160,7 +160,14 @@ def _range_flag(data: Lookup) -> Variable | None:
     return Variable(flags, "Reference range flag", notes=(note,))
 
 
+def _body_region(data: Lookup) -> Variable | None:
+    """The anatomical location, unless REGION means the subject's part of the world."""
+    geographic = "REGION" in data.dataset.study.subjects.columns
+    return Variable(data["--LOC"], "Body region") if _own(data, "--LOC") and not geographic else None
+
+
 RULES: dict[str, Derivation] = {
+    "REGION": _body_region,
     "PARAMCD": _code,
     "PARAM": _name,
     "AVISITN": _visit_number,

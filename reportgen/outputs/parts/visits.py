@@ -26,12 +26,14 @@ def by_visit(
     want: Sequence[str] = (),
     *,
     timeline: bool = True,
+    within: Sequence[str] = (),
     **choice: Any,
 ) -> Iterator[Series]:
     """Like `measurements`, with one record a subject and visit, in the order of `Series.visits`.
 
     Records gain the column `visit`. On a `timeline`, a visit that only repeats earlier records, such as End of
-    Treatment, has no place unless `visits` names it.
+    Treatment, has no place unless `visits` names it. A visit may have a record for each value of the
+    variables `within`, which must be among those of `want`.
     """
     data = selection.data(choice.get("dataset"))
     known = {visit.upper(): visit for visit in as_text(data["AVISIT"]).dropna().unique()}
@@ -49,7 +51,8 @@ def by_visit(
         }
     for series in measurements(selection, options, want, **choice):
         series = replace(series, records=series.records.assign(visit=as_text(series.records["AVISIT"])))
-        series = _one_each(selection, _scheduled(series, options, chosen, timeline), data.dataset.title)
+        series = _scheduled(series, options, chosen, timeline)
+        series = _one_each(selection, series, data.dataset.title, within)
         if len(series.records):
             visits = layout.get((series.code, series.timepoint)) or _in_order(series.records)
             rank = series.records["visit"].map({visit: at for at, visit in enumerate(visits)})
@@ -101,14 +104,14 @@ def _repeating_visits(records: pd.DataFrame) -> list[str]:
     return natural(share.index[share > 0.9])
 
 
-def _one_each(selection: Selection, series: Series, dataset: str) -> Series:
-    records, keys = series.records, ["subject", "visit"]
+def _one_each(selection: Selection, series: Series, dataset: str, within: Sequence[str]) -> Series:
+    records, keys = series.records, ["subject", "visit", *within]
     rivals = records[records.duplicated(keys, keep=False)]
     if rivals.empty:
         return series
     average = as_text(rivals["DTYPE"]).eq("AVERAGE")
     rivals = rivals.assign(rank=4 * rivals["ANL01FL"].eq("Y") + 2 * rivals["ABLFL"].eq("Y") + average)
-    best = rivals[rivals["rank"].eq(rivals.groupby(keys)["rank"].transform("max"))]
+    best = rivals[rivals["rank"].eq(rivals.groupby(keys, dropna=False)["rank"].transform("max"))]
     kept = best.sort_values("ADY", kind="stable", na_position="first").drop_duplicates(keys, keep="last")
     tied = best[best.duplicated(keys)].drop_duplicates(keys)
     if len(tied):
