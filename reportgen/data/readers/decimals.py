@@ -18,7 +18,9 @@ def with_decimal_mark(options: ReadOptions, names: list[str], body: Rows, comma_
         return options
     roles = [role_of(name.upper()) for name in names]
     measured = [at for at, role in enumerate(roles) if role in (Role.NUMBER, Role.UNKNOWN)]
-    found = dict.fromkeys((at, row[at].strip()) for row in body for at in measured if at < len(row))
+    found = [
+        (at, cell.strip()) for at in measured for cell in sorted({row[at] for row in body if at < len(row)})
+    ]
     columns, cells = pd.Series([at for at, _ in found]), pd.Series([cell for _, cell in found], dtype="str")
     point, comma = readable_with(cells)
     shows_point, shows_comma = point & ~comma, comma & ~point

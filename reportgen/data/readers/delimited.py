@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import pyarrow as pa
 import pyarrow.csv
@@ -71,7 +71,7 @@ def open_source(path: Path, options: ReadOptions) -> Source:
     return Source(names, padded_labels, lambda positions: _load(layout, positions), options)
 
 
-def _rows(lines: list[str] | TextIO, delimiter: str) -> "csv._reader":
+def _rows(lines: list[str] | TextIO, delimiter: str) -> Any:
     csv.field_size_limit(2**31 - 1)
     return csv.reader(lines, delimiter=delimiter)
 

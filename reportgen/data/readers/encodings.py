@@ -17,7 +17,8 @@ _MARKS = {
 }
 # Western text has its accents one or two at a time; other scripts come in runs, or use unassigned bytes.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}|[\xc0-\xff]{3}")
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
+# The commonest letters and punctuation of UTF-8, which show that a file mixes two encodings.
+_SOME_UTF8 = re.compile(rb"[\xc2-\xc5][\x80-\x9f\xa1-\xbf]|\xe2\x80[\x80-\xbf]")
 NAME_IT = f"Save it as UTF-8, or name its encoding: for example, {shared_setting('encoding: shift_jis')}."
 
 
@@ -65,13 +66,9 @@ def choose_encoding(pieces: Callable[[], Iterable[bytes]], named: str | None) ->
         pass
     if named:
         return named
-    if any(_NOT_WESTERN.search(piece) or _is_mixed(piece) for piece in pieces()):
+    if any(_NOT_WESTERN.search(piece) or _SOME_UTF8.search(piece) for piece in pieces()):
         raise InputError(f"The text is neither UTF-8 nor Windows-1252 throughout. {NAME_IT}")
     return "cp1252"
-
-
-def _is_mixed(piece: bytes) -> bool:
-    return any(not match[0].endswith(b"\xa0") for match in _UTF8_LETTER.finditer(piece) if match[0][0] < 0xE3)
 
 
 def file_encoding(path: Path, named: str | None) -> str:

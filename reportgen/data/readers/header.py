@@ -17,7 +17,7 @@ Rows = Sequence[Sequence[str]]
 
 
 def filled(row: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in row)
+    return sum(map(bool, map(str.strip, row)))
 
 
 def find_header(rows: Rows, header_row: int | None, path: Path) -> int:

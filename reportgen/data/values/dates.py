@@ -73,7 +73,7 @@ def iso_bounds(iso: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 
 def _bound(iso: pd.Series, last: bool) -> pd.Series:
-    days = whole_dates(iso).dt.normalize()
+    days = whole_dates(iso)
     partial = iso[days.isna() & iso.str.fullmatch(r"\d{4}(?:-\d\d)?(?:--.*)?")]
     month = partial.str.slice(0, 7)
     month = month.where(
@@ -84,10 +84,13 @@ def _bound(iso: pd.Series, last: bool) -> pd.Series:
 
 
 def date_bounds(series: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """The earliest and latest day (at midnight) that each date may be: 2014-02 is 1 to 28 February."""
+    """The earliest and latest that each date may be: 2014-02 is 1 to 28 February, both at midnight.
+
+    A whole date is its own bounds, with its time of day if it has one.
+    """
     distinct = Distinct.of(series)
     if distinct.values.dtype == DATETIME:
-        earliest = latest = distinct.values.dt.normalize()
+        earliest = latest = distinct.values
     else:
         values = distinct.values
         earliest, latest = iso_bounds(number_text(values) if is_float_dtype(values) else values)

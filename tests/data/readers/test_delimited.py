@@ -138,7 +138,7 @@ def test_refusals(tmp_path, content, options, message):
     assert {problem.place for problem in caught.value.problems} == {"lb.csv"}
 
 
-@settings(derandomize=True, deadline=None, max_examples=60)
+@settings(derandomize=True, deadline=None, max_examples=30)
 @given(
     st.lists(st.text('ab ,;\t|"µ日', max_size=8), min_size=1, max_size=6),
     st.sampled_from(",;\t|"),

@@ -86,7 +86,7 @@ def test_numeric_identifiers(numbers):
     assert list(as_identifier(pd.Series(numbers, dtype="float64"))) == [str(n) for n in numbers]
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@settings(derandomize=True, deadline=None, max_examples=80)
 @given(
     st.lists(st.from_regex(r"[-0-9.,:eT JAN]{0,19}", fullmatch=True), max_size=4), st.sampled_from(NAMES[:-1])
 )

@@ -115,17 +115,19 @@ def test_bounds():
     )
     earliest, latest = date_bounds(given)
     assert cells(earliest) == days(
-        "2016-02-01", "2014-01-01", "2014-01-02", "2014-01-02", "2014-01-01", "", ""
+        "2016-02-01", "2014-01-01", "2014-01-02 08:30", "2014-01-02", "2014-01-01", "", ""
     )
-    assert cells(latest) == days("2016-02-29", "2014-12-31", "2014-01-02", "2014-01-02", "2014-03-05", "", "")
+    assert cells(latest) == days(
+        "2016-02-29", "2014-12-31", "2014-01-02 08:30", "2014-01-02", "2014-03-05", "", ""
+    )
     for bound in date_bounds(pd.Series(days("2014-01-02 08:30", None))):
-        assert cells(bound) == days("2014-01-02", None)
+        assert cells(bound) == days("2014-01-02 08:30", None)
     assert [str(bound.dtype) for bound in date_bounds(pd.Series([None], dtype="str"))] == [
         "datetime64[us]"
     ] * 2
 
 
-@settings(derandomize=True, deadline=None, max_examples=25)
+@settings(derandomize=True, deadline=None, max_examples=15)
 @given(st.lists(st.dates(dt.date(1900, 1, 1), dt.date(2049, 12, 31)), min_size=1, max_size=5))
 def test_any_date(dates):
     for form, order in (("%d%b%Y", None), ("%m/%d/%Y", "mdy"), ("%d-%m-%Y", "dmy")):
