@@ -1,0 +1,233 @@
+"""Draws lines with their events. Labels are placed in pixels and stored in data units, so that axes may widen."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from reportgen.config.options import Animate
+from reportgen.data.ordering import as_text
+from reportgen.data.selection import Selection
+from reportgen.model import Figure
+from reportgen.outputs.charts import text
+from reportgen.outputs.charts.axes import Axis
+from reportgen.outputs.charts.drawing import Drawing, at, tooltips
+from reportgen.outputs.charts.margins import KeyItem, arm_items, key
+from reportgen.outputs.charts.theme import BAND, COLOURS, DASHES, INK, LINE, MUTED, arm_styles
+from reportgen.outputs.kinds.event_overlay.labels import scatter, stack
+from reportgen.outputs.kinds.event_overlay.results import AFTER, BEFORE, ON_LINE, Overlay
+from reportgen.stats.rounding import fixed
+
+_WIDTH, _HEIGHT, _MARGIN, _LABEL = 810, 320, 132, 150
+_ARROWS = {BEFORE: "triangle-left", AFTER: "triangle-right"}
+
+
+def figure(
+    results: Overlay, selection: Selection, subjects: Sequence[str], animate: Animate | None
+) -> Figure:
+    drawing, series = Drawing(selection, results.series.title), results.series
+    lines, events = (rows[rows["subject"].isin(subjects)] for rows in (results.lines, results.events))
+    lines = _styled(lines, selection)
+    ends = lines.groupby("subject", as_index=False).last()
+    ends["text"] = [text.wrap(subject, 90) for subject in ends["subject"]]
+    events = events.assign(ink=events["subject"].map(ends.set_index("subject")["ink"]))
+    left, right = (_MARGIN * events["place"].eq(side).any() for side in _ARROWS)
+    names = max(map(text.width, ends["text"])) + 14
+    x = _day_axis(lines["day"], left + 12, right + names)
+    y = Axis.around(lines["measured"], title=series.name, length=_HEIGHT)
+    y = replace(y, low=y.low - (y.high - y.low) * 0.06 * (y.low != 0), high=y.high + (y.high - y.low) * 0.08)
+
+    # Subjects who are never in one frame need not keep out of each other's way.
+    apart = animate.by if animate else None
+    frames = (
+        [list(rows["subject"]) for _, rows in ends.groupby(apart, observed=True)]
+        if apart
+        else [list(subjects)]
+    )
+    placed = [
+        _placed(
+            *(rows[rows["subject"].isin(group)] for rows in (lines, ends, events)), x, y, left, right + names
+        )
+        for group in frames
+    ]
+    labels = pd.concat(placed).astype({"arm": "str"})
+    labels = labels.assign(
+        **{name: _units(x, labels[name]) for name in ("x", "x2", "tx")},
+        **{name: _units(y, labels[name]) for name in ("y", "y2", "ty")},
+    )
+    labels["height"] = [fixed(v, series.decimals + 1) if np.isfinite(v) else "None" for v in labels["value"]]
+    return _drawn(drawing, lines, labels.drop(columns="value"), x, y, (left, right), animate)
+
+
+def _styled(lines: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    """Lines take their arm's colour, and dashes tell an arm's subjects apart. With one arm, colours do."""
+    people = lines.drop_duplicates("subject").set_index("subject")["arm"].astype("str")
+    if len(selection.arms.labels) == 1:
+        ink, turn = pd.Series(dict(zip(people.index, cycle(COLOURS)))), pd.Series(0, people.index)
+    else:
+        ink = people.map({arm: style.colour for arm, style in arm_styles(selection.arms).items()})
+        turn = people.groupby(people).cumcount() % (len(DASHES) + 1)
+    dash = turn.map(lambda place: ",".join(map(str, ([1, 0], *DASHES)[place])))
+    return lines.assign(ink=lines["subject"].map(ink), dash=lines["subject"].map(dash))
+
+
+def _day_axis(days: pd.Series, before: float, after: float) -> Axis:
+    """With so many pixels before the first day and after the last, where there are no ticks."""
+    low, high = days.min(), max(days.max(), days.min() + 1)
+    pixel = (high - low) / (_WIDTH - before - after)
+    step = next(s for p in range(12) for s in (10**p, 2 * 10**p, 5 * 10**p) if s >= 45 * pixel)
+    ticks = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
+    return Axis(low - before * pixel, high + after * pixel, "Study day", ticks=list(ticks), length=_WIDTH)
+
+
+def _units(axis: Axis, pixels: pd.Series) -> pd.Series:
+    return axis.low + pixels.astype(float) / axis.length * (axis.high - axis.low)
+
+
+def _placed(
+    lines: pd.DataFrame, ends: pd.DataFrame, events: pd.DataFrame, x: Axis, y: Axis, left: float, right: float
+) -> pd.DataFrame:
+    """Each label at `tx`, `ty`, with its marker at `x`, `y` and a leader line from there to `x2`, `y2`."""
+    heights = np.array([LINE * text.line_count(name) for name in ends["text"]])
+    level = stack(y.pixels(ends["measured"]), heights, _HEIGHT)
+    edge = _WIDTH - right + 9
+    names = ends.assign(
+        x=x.pixels(ends["day"]), y=y.pixels(ends["measured"]), x2=edge - 2, y2=level, tx=edge, ty=level
+    ).assign(align="left", weight="bold", leader="1,3", when="", terms="", value=np.nan, shape="")
+
+    marks = (
+        events[events["place"].eq(ON_LINE)]
+        .groupby(["subject", "arm", "day"], as_index=False, observed=True)
+        .agg(value=("value", "first"), ink=("ink", "first"), terms=("term", "\n".join))
+    )
+    marks = marks.assign(
+        x=x.pixels(marks["day"]), y=y.pixels(marks["value"]), when="Day " + as_text(marks["day"])
+    )
+    marks["text"] = [
+        when if terms == "Event" else _fitted(terms.split("\n"), _LABEL, 6)
+        for when, terms in zip(marks["when"], marks["terms"], strict=True)
+    ]
+    trail = []
+    for _, line in lines.groupby("subject"):
+        across, up = x.pixels(line["day"]), y.pixels(line["measured"])
+        length = np.append(0, np.hypot(np.diff(across), np.diff(up)).cumsum())
+        steps = np.arange(0, length[-1] + 1, 4)
+        trail.append(np.column_stack([np.interp(steps, length, across), np.interp(steps, length, up)]))
+    spots = scatter(
+        marks[["x", "y"]].to_numpy(float),
+        list(marks["text"]),
+        np.concatenate(trail),
+        (left + 2, edge - 4, _HEIGHT),
+    )
+    marks = marks.assign(tx=spots[:, 0], ty=spots[:, 1], x2=spots[:, 2], y2=spots[:, 3])
+    parts = [names, marks.assign(align="center", weight="normal", leader="1,0", shape="diamond")]
+    parts += [_margin(events[events["place"].eq(side)], side) for side in _ARROWS]
+    columns = ["subject", "arm", "x", "y", "x2", "y2", "tx", "ty", "text", "ink", "align", "weight", "leader"]
+    return pd.concat(parts)[[*columns, "shape", "when", "terms", "value"]]
+
+
+def _margin(events: pd.DataFrame, side: str) -> pd.DataFrame:
+    """A block for each subject, from the top down: the id, then as many events as there is room for."""
+    left = 0 if side == BEFORE else _WIDTH - _MARGIN
+    blocks = [
+        (subject, own, text.wrap(str(subject), _MARGIN - 20)) for subject, own in events.groupby("subject")
+    ]
+    top, rows = _HEIGHT - 2.0 * LINE - 8, []
+    for place, (subject, own, name) in enumerate(blocks):
+        room = int((top / (len(blocks) - place) - 4) // LINE) - text.line_count(name)
+        terms = list(own["term"].mask(own["term"].eq("Event"), own["start"]))
+        label = f"{name}\n{_fitted(terms, _MARGIN - 20, room)}"
+        tall = LINE * text.line_count(label)
+        first = own.iloc[0]
+        rows.append(
+            {"subject": subject, "arm": first["arm"], "ink": first["ink"], "text": label, "when": side}
+            | {
+                "terms": "\n".join(own["term"] + ": " + own["start"]),
+                "y": top - LINE / 2,
+                "ty": top - tall / 2,
+            }
+        )
+        top -= tall + 4
+    return pd.DataFrame(rows).assign(
+        x=left + 8.0, tx=left + 16.0, align="left", weight="normal", leader="", shape=_ARROWS[side]
+    )
+
+
+def _fitted(terms: Sequence[str], width: float, lines: int) -> str:
+    """As many whole terms as fit these lines, then a count of the others, which the table names."""
+    wrapped = [text.wrap(term, width) for term in terms]
+    used = np.cumsum([text.line_count(term) for term in wrapped])
+    if used[-1] <= lines:
+        return "\n".join(wrapped)
+    kept = int(np.searchsorted(used, lines - 1, side="right"))
+    return "\n".join([*wrapped[:kept], f"{len(terms) - kept}{' more' * bool(kept)} in the table"])
+
+
+def _drawn(
+    drawing: Drawing,
+    lines: pd.DataFrame,
+    labels: pd.DataFrame,
+    x: Axis,
+    y: Axis,
+    margins: tuple[float, float],
+    animate: Animate | None,
+) -> Figure:
+    starts = pd.Series([0, _WIDTH - _MARGIN])
+    sides = pd.DataFrame(
+        {"x": _units(x, starts), "x2": _units(x, starts + _MARGIN), "tx": _units(x, starts + 4)}
+    )
+    sides["text"] = [text.wrap(side, _MARGIN - 30) for side in _ARROWS]
+    bands = drawing.rows("margins", sides[[bool(width) for width in margins]])
+    points = lines[["subject", "arm", "day", "measured", "ink", "dash"]].assign(
+        text=as_text(lines["measured"])
+    )
+    trace = drawing.rows("lines", points)
+    placing = (x.x("day"), y.y("measured"))
+    # Vega centres a text of several lines by its first.
+    lift = labels["text"].map(lambda label: -LINE * (text.line_count(label) - 1) / 2)
+    who = ["subject", "arm", "ink"]
+    words = drawing.rows("labels", labels[[*who, "tx", "ty", "text", "align", "weight"]].assign(lift=lift))
+    leaders = drawing.rows(
+        "leaders", labels.loc[labels["leader"].ne(""), [*who, "x", "y", "x2", "y2", "leader"]]
+    )
+    marks = drawing.rows(
+        "events", labels.loc[labels["shape"].ne(""), [*who, "x", "y", "shape", "when", "terms", "height"]]
+    )
+    lettering = {"align": at("align"), "baseline": "middle", "dy": at("lift"), "fontWeight": at("weight")}
+    layers = [
+        bands.mark_rect(color=BAND, y=0, y2=_HEIGHT).encode(x.x("x"), x2="x2:Q"),
+        bands.mark_text(y=4, align="left", baseline="top", color=MUTED).encode(x.x("tx"), text="text:N"),
+        trace.mark_line(
+            color=at("ink"), strokeWidth=1.4, strokeDash=alt.ExprRef(expr="split(datum.dash, ',')")
+        ).encode(*placing, detail="subject:N"),
+        trace.mark_point(color=at("ink"), filled=True, size=18, opacity=1).encode(
+            *placing, tooltip=tooltips({"subject": "Subject", "arm": "Arm", "day": "Day", "text": "Value"})
+        ),
+        leaders.mark_rule(
+            color=at("ink"), strokeWidth=0.7, strokeDash=alt.ExprRef(expr="split(datum.leader, ',')")
+        ).encode(x.x("x"), y.y("y"), x2="x2:Q", y2="y2:Q"),
+        words.mark_text(**lettering, stroke="white", strokeWidth=3, strokeJoin="round", opacity=0.85).encode(
+            x.x("tx"), y.y("ty"), text="text:N"
+        ),
+        words.mark_text(**lettering, color=at("ink")).encode(x.x("tx"), y.y("ty"), text="text:N"),
+        marks.mark_point(
+            shape=at("shape"), stroke=at("ink"), fill="white", strokeWidth=1.8, size=85, opacity=1
+        ).encode(
+            x.x("x"),
+            y.y("y"),
+            tooltip=tooltips(
+                {"subject": "Subject", "when": "When", "terms": "Events", "height": "Value on the line"}
+            ),
+        ),
+    ]
+    items = arm_items(drawing, markers=False, lines=True) if len(drawing.arms.labels) > 1 else []
+    items = [replace(item, dash=[1, 0]) for item in items]
+    items += [KeyItem("Measurement", INK), KeyItem("Event", INK, "diamond", filled=False)]
+    return drawing.figure(
+        alt.layer(*layers, *key(drawing, items, _WIDTH)).properties(width=_WIDTH, height=_HEIGHT),
+        alt_text=f"Subjects' {drawing.title} by study day, with events marked on the lines. The table lists them.",
+        animate=animate,
+    )

@@ -1,0 +1,177 @@
+"""The kind `patient_profiles`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from reportgen import limits
+from reportgen.config.fields import Many, VariableName, Words
+from reportgen.data.arms import ARM
+from reportgen.data.ordering import natural
+from reportgen.data.selection import Selection
+from reportgen.data.vocabulary import MEASUREMENT_DATASETS
+from reportgen.model import Block, Cell, Column, Listing, Profiles, Row, Table, Text
+from reportgen.outputs.kind import Kind, Results
+from reportgen.outputs.parts import notable
+from reportgen.outputs.parts.choosing import chosen_subjects
+from reportgen.outputs.parts.fields import (
+    DAY_NOTE,
+    RANGE_NOTE,
+    Field,
+    Fields,
+    listing_of,
+    numbers_of,
+    stacked,
+    value_fields,
+)
+from reportgen.outputs.timeline.chart import timeline
+from reportgen.outputs.timeline.history import BySubject, History, gather
+from reportgen.outputs.timeline.layout import lay_out
+from reportgen.outputs.timeline.options import HistoryOptions
+from reportgen.outputs.timeline.spans import EVENTS
+
+_USUAL_SET = ("died", "serious", "withdrawn")
+_DATES = {"TRTSDT": "First dose", "TRTEDT": "Last dose", "EOSDT": "End of study", "DTHDT": "Date of death"}
+
+
+class ProfileOptions(HistoryOptions):
+    """Key facts, a timeline, events, medications and abnormal values: of every subject in the site, and of a chosen set in print."""
+
+    subjects: Many[Words] = ()
+    """Whose profiles to print: ids, or the words died, serious, withdrawn, all and none. By default died, serious and withdrawn."""
+    facts: Many[VariableName] = ()
+    """Subject-level variables to add to the key facts."""
+
+
+@dataclass(kw_only=True)
+class Profile(Results):
+    blocks: Sequence[Block]
+
+
+def compute(selection: Selection, options: ProfileOptions) -> Iterator[Profile]:
+    people = selection.subjects()
+    if people.empty:
+        return
+    subjects = natural(people["subject"])
+    people = people.iloc[pd.Index(people["subject"]).get_indexer(pd.Index(subjects))]
+    history = gather(selection, options, subjects)
+    index, others = _facts(Fields(selection, people, "adsl"), selection, history, options)
+    facts = listing_of([*index, *others])
+    abnormal, abnormal_numbers = _abnormal(selection)
+    listings = (*history.listings, *abnormal)
+    layout = lay_out(history, options.orientation == "landscape")
+    figure = timeline(selection, history, layout)
+    printed, rule = _printed(selection, options)
+    notes = [DAY_NOTE, *[RANGE_NOTE] * bool(abnormal)]
+    yield Profile(
+        numbers=pd.concat([numbers_of(people, [*index, *others]), history.numbers(), *abnormal_numbers]),
+        footnotes=[*history.footnotes(), *notes, *rule],
+        medium="screen",
+        blocks=[Profiles(facts, len(index), replace(figure, title="Timeline"), listings)],
+    )
+    cut = BySubject([facts, *listings], dict(figure.data))
+    if printed:
+        rows = people["subject"].isin(printed)
+        shown = [replace(f, texts=f.texts[rows], flagged=None) for f in index]
+        yield Profile(
+            subtitle="Subjects whose profiles follow",
+            footnotes=rule,
+            medium="print",
+            blocks=[listing_of(shown)],
+        )
+    else:
+        yield Profile(
+            medium="print",
+            footnotes=rule,
+            blocks=[Text("<p>No profile is printed. The site has every subject's.</p>")],
+        )
+    for subject in printed:
+        own, *records = cut.listings(subject)
+        yield Profile(
+            subtitle=f"Subject {subject}",
+            footnotes=[" ".join([*history.footnotes(subject), *notes])],
+            medium="print",
+            blocks=[_pairs(own), replace(figure, data=cut.data(subject), title=""), *records],
+        )
+
+
+def _printed(selection: Selection, options: ProfileOptions) -> tuple[list[str], list[str]]:
+    """The subjects, and the footnote that says who they are."""
+    chosen = chosen_subjects(selection, options.subjects or _USUAL_SET)
+    if options.subjects:
+        return chosen, []
+    rule = "Printed: the subjects who died, had a serious adverse event or left because of an adverse event."
+    if len(chosen) > (most := limits.DISPLAYS_PER_BY):
+        rule += f" Of these {len(chosen):,}, only the first {most} in that order are printed."
+        selection.warn(
+            f"Only {most} of {len(chosen):,} notable subjects' profiles are printed. "
+            f"To print them all, add subjects: [{', '.join(_USUAL_SET)}]"
+        )
+    return natural(chosen[:most]), [rule]
+
+
+def _facts(
+    fields: Fields, selection: Selection, history: History, options: ProfileOptions
+) -> tuple[list[Field], list[Field]]:
+    """The columns of the index of subjects, and the other facts."""
+    subject = fields.records["subject"]
+    index = [fields.subject(), *[fields.variable(ARM)] * (not selection.arms.pooled)]
+    index += fields.optional(AGE="Age", SEX="Sex", EOSSTT="Status", DCSREAS="Reason for leaving")
+    for events in (part.rows for part in history.spans if part.section == EVENTS):
+        counted = {"Events": events, "Serious": events[events["serious"].astype(bool)]}
+        if not selection.data(options.events or "adae").has("AESER"):
+            del counted["Serious"]
+        for label, rows in counted.items():
+            count = subject.map(rows["subject"].value_counts()).fillna(0).astype(int)
+            flagged = count > 0 if label == "Serious" else None
+            index.append(Field(label, count.astype("str"), (label.upper(),), "number", flagged, count))
+    died = subject.isin(notable.deaths(selection)["subject"])
+    if died.any() or fields.data.dataset.find("DTHFL"):
+        index.append(Field("Died", died.map({True: "Yes", False: "No"}).astype("str"), flagged=died))
+    others = fields.optional(RACE="Race", SITEID="Site")
+    others += [fields.date(name, label) for name, label in _DATES.items() if fields.data.has(name)]
+    others += fields.optional(DTHCAUS="Cause of death")
+    shown = {name for field in (*index, *others) for name in field.variables}
+    return index, [
+        *others,
+        *(fields.variable(name) for name in dict.fromkeys(options.facts) if name not in shown),
+    ]
+
+
+def _abnormal(selection: Selection) -> tuple[list[Listing], list[pd.DataFrame]]:
+    parts, numbers = [], []
+    for dataset in MEASUREMENT_DATASETS:
+        if selection.has(dataset) and all(map(selection.data(dataset).has, ["AVAL", "ANRIND"])):
+            records = notable.abnormal_values(selection, ["PARAM"], dataset).records
+            records = records.sort_values(["subject", "PARAM", "ATPT", "ADY"], kind="stable")
+            fields = Fields(selection, records, dataset)
+            parts.append([fields.subject(), *value_fields(fields)])
+            numbers.append(numbers_of(records, parts[-1], level=f"Abnormal values in {dataset.upper()}"))
+    if not parts:
+        selection.note("Abnormal values are not listed: no range flags or limits of normal were collected.")
+    return [listing_of(stacked(parts), "Abnormal values", keys=2)] if parts else [], numbers
+
+
+def _pairs(facts: Listing) -> Table:
+    """One subject's facts, in two columns of names and values."""
+    pairs = [
+        (Cell(column.label, strong=True), Cell(text))
+        for column, text in zip(facts.columns, facts.cells.iloc[0], strict=True)
+        if text
+    ]
+    half = -(-len(pairs) // 2)
+    pairs += [(Cell(""), Cell(""))] * (len(pairs) % 2)
+    columns = tuple(Column(label, "left") for label in ("Key facts", "", "", ""))
+    return Table(columns, tuple(Row((*pairs[at], *pairs[at + half])) for at in range(half)))
+
+
+KIND = Kind(
+    label="Listing",
+    title="Patient profiles",
+    options=ProfileOptions,
+    compute=compute,
+    present=lambda results, selection, options: results.blocks,
+    landscape=False,
+    closed_only=True,
+)

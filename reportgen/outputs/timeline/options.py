@@ -1,0 +1,17 @@
+"""What timelines and profiles both take."""
+
+from reportgen.config.fields import DatasetName, Many, Words
+from reportgen.config.options import MeasurementOptions
+
+
+class HistoryOptions(MeasurementOptions):
+    """What a subject's timeline shows."""
+
+    parameters: Many[Words] = ()
+    """Parameter codes, of any dataset, to draw as lines. By default, those that the study has of ALT, BILI, CREAT, SYSBP and QTCF."""
+    timepoints: Many[Words] = ()
+    """Time points (ATPT) to draw, each as its own line. By default, each parameter's first."""
+    events: DatasetName | None = None
+    """The dataset of adverse events. By default ADAE or AE, if there is one."""
+    medications: DatasetName | None = None
+    """The dataset of other medications. By default ADCM or CM, if there is one."""
