@@ -139,8 +139,9 @@ def key(
     )
     dash = alt.ExprRef(expr="split(datum.dash, ',')")
     return [
-        lines.mark_rule(
-            x=at("left"), x2=at("right"), y=at("top"), color=at("ink"), strokeDash=dash, strokeWidth=1.5
+        # Vega-Lite draws no rule that has neither x nor y in its encoding.
+        lines.mark_rule(x2=at("right"), color=at("ink"), strokeDash=dash, strokeWidth=1.5).encode(
+            x=alt.value(at("left")), y=alt.value(at("top"))
         ),
         markers.mark_point(
             x=at("middle"),
