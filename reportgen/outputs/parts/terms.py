@@ -161,7 +161,7 @@ class Terms:
             where = " in some arm" if len(self._selection.arms.labels) > 1 else ""
             notes.append(
                 f"Shown if in at least {plain(threshold)}% of the subjects{where}; {rare.sum():,} of "
-                f"{inner.sum():,} are left out, but count in any row above them."
+                f"{inner.sum():,} are left out. That changes no count."
             )
         return replace(found, counts=among(counts, kept)), notes
 
@@ -188,5 +188,5 @@ def among(counts: pd.DataFrame, lines: pd.DataFrame, keys: Sequence[str] = KEYS)
 
 def _order_note(order: Order, comparisons: int) -> str:
     difference = "largest risk difference" if comparisons > 1 else "risk difference"
-    words = {"frequency": "by falling number of subjects", "risk_difference": f"by falling {difference}"}
+    words = {"frequency": "by number of subjects", "risk_difference": f"by {difference}"}
     return f"Ordered {words.get(order, 'alphabetically')}."
