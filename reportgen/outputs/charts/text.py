@@ -1,6 +1,7 @@
 """Measures and wraps chart text, which Vega does not do."""
 
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
 
 from PIL import ImageFont
@@ -44,3 +45,15 @@ def wrap(text: str, most: float, size: float = SIZE) -> str:
 
 def line_count(text: str) -> int:
     return text.count("\n") + 1
+
+
+def stacked(wishes: Sequence[float], heights: Sequence[float], room: float) -> list[float]:
+    """The tops of labels, in order, near their wishes, that neither overlap nor leave `room` if they fit it."""
+    tops, floor = [], 0.0
+    for wish, height in zip(wishes, heights, strict=True):
+        tops.append(max(wish, floor))
+        floor = tops[-1] + height
+    ceiling = max(room, sum(heights))
+    for place in reversed(range(len(tops))):
+        ceiling = tops[place] = min(tops[place], ceiling - heights[place])
+    return tops
