@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
+import numpy as np
 from PIL import ImageFont
 
 from reportgen.outputs.charts.theme import SIZE
@@ -49,11 +50,8 @@ def line_count(text: str) -> int:
 
 def stacked(wishes: Sequence[float], heights: Sequence[float], room: float) -> list[float]:
     """The tops of labels, in order, near their wishes, that neither overlap nor leave `room` if they fit it."""
-    tops, floor = [], 0.0
-    for wish, height in zip(wishes, heights, strict=True):
-        tops.append(max(wish, floor))
-        floor = tops[-1] + height
-    ceiling = max(room, sum(heights))
-    for place in reversed(range(len(tops))):
-        ceiling = tops[place] = min(tops[place], ceiling - heights[place])
-    return tops
+    above = np.cumsum([0.0, *heights])
+    free = np.asarray(wishes, dtype=float) - above[:-1]
+    # Halfway between pushing crowded labels down and pushing them up spreads them round their wishes.
+    middle = (np.maximum.accumulate(free) + np.minimum.accumulate(free[::-1])[::-1]) / 2
+    return (np.clip(middle, 0, max(room - above[-1], 0)) + above[:-1]).tolist()
