@@ -10,7 +10,7 @@ from reportgen.builder import progress as reporting
 from reportgen.builder.contents import Contents, planned
 from reportgen.builder.edition import Edition, gathered
 from reportgen.builder.failures import BuildError
-from reportgen.builder.plan import Job, Plan, Warnings
+from reportgen.builder.plan import EditionPlan, Job, Plan, Scope, Warnings
 from reportgen.builder.progress import Progress
 from reportgen.builder.publishing import refuse_if_unfit, stage
 from reportgen.builder.runner import Runner
@@ -37,11 +37,9 @@ class Checked:
 
 @dataclass(frozen=True)
 class Request:
-    study: Path
+    scope: Scope
     target: Path
     formats: tuple[str, ...]
-    only: tuple[str, ...] = ()
-    edition: str | None = None
     strict: bool = False
 
 
@@ -64,7 +62,7 @@ def build(
     """
     study = Path(path).expanduser().absolute()
     target = (study.parent / "package" if output is None else Path(output).expanduser()).resolve()
-    request = Request(study, target, _formats(formats), _listed(only or ()), edition, strict)
+    request = Request(Scope(study, edition, _listed(only or ())), target, _formats(formats), strict)
     with open_session(jobs, cache, scheduler) as session, reporting.shown() as progress:
         return build_in(session, request, progress)
 
@@ -75,16 +73,16 @@ def build_in(
     """`seen` is given the plan as soon as there is one."""
     runner, target = Runner(session), request.target
     try:
-        contents = finish(planned(runner, request.study, request.edition, request.only, request.formats))
+        contents = finish(planned(runner, request.scope, request.formats))
         plan, sources = contents.plan, contents.plan.sources
         if seen:
             seen(plan)
-        editions = [edition.name for edition in plan.editions if edition.name]
+        editions = [edition.name for edition in plan.editions if edition.name and not request.scope.single]
         needed = [*sources.files, *sources.folders, *sources.trees, session.cache.folder, session.scratch]
         refuse_if_unfit(target, editions, needed)
         with stage(target, progress.say) as aside:
             progress.expect(sum(len(edition.jobs) + 1 for edition in plan.editions))
-            warnings = _lines(finish(_render(contents, request.formats, aside.new, progress)))
+            warnings = _lines(finish(_render(contents, request, aside.new, progress)))
             if request.strict and warnings:
                 raise InputError(*warnings, "--strict allows no warning, so nothing was published.")
             aside.publish(editions)
@@ -95,12 +93,17 @@ def build_in(
     return Built(target, warnings)
 
 
-async def _render(
-    contents: Contents, formats: tuple[str, ...], root: Path, progress: Progress
-) -> list[Warnings]:
+async def _render(contents: Contents, request: Request, root: Path, progress: Progress) -> list[Warnings]:
     doomed = asyncio.Event()
     return await every(
-        Edition(contents, plan, formats, root / (plan.name or ""), progress, doomed).build()
+        Edition(
+            contents,
+            plan,
+            request.formats,
+            root if request.scope.single else root / (plan.name or ""),
+            progress,
+            doomed,
+        ).build()
         for plan in contents.plan.editions
     )
 
@@ -116,29 +119,29 @@ def check(path: Path, jobs: int | None = None, cache: bool = True) -> Checked:
 
 
 async def _check(runner: Runner, path: Path, progress: Progress) -> Checked:
-    contents = await planned(runner, path, None, (), ())
-    jobs = [(edition.name, job) for edition in contents.plan.editions for job in edition.jobs]
+    contents = await planned(runner, Scope(path), ())
+    jobs = [(edition, job) for edition in contents.plan.editions for job in edition.jobs]
     progress.expect(len(jobs))
     warnings: dict[str, list[str]] = {job.id: [] for _, job in jobs}
 
-    async def run(edition: str | None, job: Job) -> None:
+    async def run(edition: EditionPlan, job: Job) -> None:
         content = await contents.of(edition, job)
         warnings[job.id] += content.warnings
-        progress.done(edition, job.id)
+        progress.done(edition.name, job.id)
 
     problems: tuple[Problem, ...] = ()
     try:
         await every(run(edition, job) for edition, job in jobs)
     except InputError as error:
         problems = error.problems
-    return Checked(problems, _lines([gathered(warnings.items())]))
+    general = [((), edition.warnings) for edition in contents.plan.editions]
+    return Checked(
+        problems, _lines([gathered([*general, *(([name], own) for name, own in warnings.items())])])
+    )
 
 
 def _lines(editions: Sequence[Warnings]) -> tuple[str, ...]:
-    merged: dict[str, dict[str, None]] = {}
-    for warnings in editions:
-        for text, ids in warnings.items():
-            merged.setdefault(text, {}).update(dict.fromkeys(ids))
+    merged = gathered((ids, [text]) for warnings in editions for text, ids in warnings.items())
     return tuple(f"{text} [{some(ids)}]" if ids else text for text, ids in merged.items())
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from reportgen.builder import versions
 from reportgen.builder.failures import BuildError
-from reportgen.builder.plan import Content, Job, Plan
+from reportgen.builder.plan import Content, EditionPlan, Job, Plan, Scope
 from reportgen.builder.runner import FIRST, Runner
 from reportgen.builder.sources import Stamps, stamps
 from reportgen.errors import InputError
@@ -24,37 +24,32 @@ class Contents:
     files: Stamps
     _reads: dict[Path, asyncio.Task[None]] = field(default_factory=dict)
 
-    async def of(self, edition: str | None, job: Job) -> Content:
+    async def of(self, edition: EditionPlan, job: Job) -> Content:
         key = self.runner.key("compute", job.key)
         if (content := self.runner.kept(key)) is None:
             for path in job.reads:
                 if path not in self._reads:
-                    self._reads[path] = asyncio.create_task(self._read(path))
+                    self._reads[path] = asyncio.create_task(self._read(edition, path))
             await asyncio.gather(*(asyncio.shield(self._reads[path]) for path in job.reads))
-            try:
-                content = await self._run(FIRST + job.cost, "computing.compute", edition, job.planned)
-            except BuildError as error:
-                raise BuildError(f'output "{job.id}": {error}') from None
+            arguments = edition.study, self.files, edition.name, job.planned
+            content = await self.runner.run(
+                f'output "{job.id}"', FIRST + job.cost, "computing.compute", *arguments
+            )
             self.runner.keep(key, content)
         return content
 
-    async def _read(self, path: Path) -> None:
+    async def _read(self, edition: EditionPlan, path: Path) -> None:
         # Any fault comes up again in the outputs that need the file, which can say where it matters.
         with suppress(InputError, BuildError, OSError):
-            await self._run(2 * FIRST + path.stat().st_size / 1e9, "computing.read", path)
-
-    async def _run(self, urgency: float, step: str, *arguments: object) -> Content:
-        shared = self.plan.study, self.runner.session.cache.folder, self.files
-        return await self.runner.run("", urgency, step, *shared, *arguments)
+            urgency = 2 * FIRST + path.stat().st_size / 1e9
+            await self.runner.run("", urgency, "computing.read", edition.study, self.files, path)
 
 
-async def planned(
-    runner: Runner, path: Path, edition: str | None, only: tuple[str, ...], formats: Sequence[str]
-) -> Contents:
+async def planned(runner: Runner, scope: Scope, formats: Sequence[str]) -> Contents:
     """The last plan serves if all that it was made from is unchanged, which spares starting a worker."""
     epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
-    arguments = path, edition, only, epoch, versions.kind_keys(), versions.templates_key()
-    key = runner.key("plan", path.resolve(), arguments)
+    arguments = scope, epoch, versions.kind_keys(), versions.templates_key()
+    key = runner.key("plan", scope.study.resolve(), arguments)
     plan: Plan | None = runner.kept(key)
     for attempt in range(3):
         if plan:

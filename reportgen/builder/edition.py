@@ -45,21 +45,21 @@ class Edition:
         outputs = await every(map(self._output, self.plan.jobs))
         if self.doomed.is_set():
             return {}
-        warnings = gathered((done.id, done.warnings) for done in outputs)
+        warnings = gathered([((), self.plan.warnings), *(([done.id], done.warnings) for done in outputs)])
         files, late = await self._assemble(outputs, warnings)
         if any(text not in warnings for text in late):
             # The cover or the contents gave a warning, which belongs in the data notes too.
-            warnings = {**warnings, **{text: () for text in late if text not in warnings}}
+            warnings = gathered([*((ids, [text]) for text, ids in warnings.items()), ((), late)])
             files, _ = await self._assemble(outputs, warnings)
         self._write(files)
-        record = manifest.text(self.plan, self.contents.plan.checksums, self._checksums, warnings)
+        record = manifest.text(self.plan, self._checksums, warnings)
         self._write({manifest.NAME: Blob.of(record.encode())})
         self.progress.done(self.plan.name, "assembled")
         return warnings
 
     async def _output(self, job: Job) -> _Done:
         try:
-            content = await self.contents.of(self.plan.name, job)
+            content = await self.contents.of(self.plan, job)
         except Exception:
             self.doomed.set()
             raise
@@ -127,8 +127,9 @@ class Edition:
         if not formats:
             return files, ()
         # The open edition must not change with the arms, and a data file's checksum would.
-        checksums = self.contents.plan.checksums
-        shown = {role: sums for role, sums in checksums.items() if plan.name != "open" or "data" not in role}
+        shown = {
+            role: sums for role, sums in plan.checksums.items() if plan.name != "open" or "data" not in role
+        }
 
         async def appendix(step: str, *arguments: object) -> _Done:
             content = await runner.cached("the appendices", FIRST, step, *arguments)
@@ -161,12 +162,13 @@ class Edition:
         self._checksums |= {name: blob.checksum for name, blob in files.items()}
 
 
-def gathered(outputs: Iterable[tuple[str, Iterable[str]]]) -> Warnings:
+def gathered(sources: Iterable[tuple[Iterable[str], Iterable[str]]]) -> Warnings:
+    """Each warning once, from pairs of outputs' ids and the warnings that concern them."""
     found: dict[str, dict[str, None]] = {}
-    for name, warnings in outputs:
+    for ids, warnings in sources:
         for warning in warnings:
-            found.setdefault(warning, {})[name] = None
-    return {warning: tuple(names) for warning, names in found.items()}
+            found.setdefault(warning, {}).update(dict.fromkeys(ids))
+    return {warning: tuple(ids) for warning, ids in found.items()}
 
 
 def _runs(positions: list[int], pieces: Sequence[Piece]) -> Iterator[list[int]]:

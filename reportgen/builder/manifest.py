@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.builder.blobs import names_below
-from reportgen.builder.plan import Checksums, EditionPlan, Warnings
+from reportgen.builder.plan import EditionPlan, Warnings
 from reportgen.builder.versions import versions
 from reportgen.cache import checksum
 from reportgen.errors import InputError, Problem
@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 EDITIONS = ("open", "closed")
 
 
-def text(plan: EditionPlan, inputs: Checksums, outputs: Mapping[str, str], warnings: Warnings) -> str:
+def text(plan: EditionPlan, outputs: Mapping[str, str], warnings: Warnings) -> str:
     identity = plan.look.identity
     record = {
         "generator": "reportgen",
@@ -26,7 +26,7 @@ def text(plan: EditionPlan, inputs: Checksums, outputs: Mapping[str, str], warni
         "date": identity["date"] or None,
         "data_as_of": identity["data_as_of"] or None,
         "versions": versions(),
-        "inputs": inputs,
+        "inputs": plan.checksums,
         "outputs": dict(sorted(outputs.items())),
         "warnings": [{"message": message, "outputs": ids} for message, ids in warnings.items()],
     }

@@ -17,6 +17,16 @@ Warnings = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
+class Scope:
+    """What to plan. `single` asks for one edition, the closed one if none is named, in the target itself."""
+
+    study: Path
+    edition: str | None = None
+    only: tuple[str, ...] = ()
+    single: bool = False
+
+
+@dataclass(frozen=True)
 class Look:
     """All that a page depends on besides its content. It holds the files, as a cluster has not our disk.
 
@@ -43,22 +53,21 @@ class Job:
 
 @dataclass(frozen=True)
 class EditionPlan:
-    """`report` is the model's Report, as yet without facts."""
+    """`study` is the Config, as this edition shows it, with its Inputs. `report` is the Report, without facts."""
 
     name: str | None
+    study: Blob
     look: Look
     report: Blob
     jobs: tuple[Job, ...]
+    checksums: Checksums
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`study` is the study file's Config with its Inputs."""
-
-    study: Blob
     editions: tuple[EditionPlan, ...]
     sources: Sources
-    checksums: Checksums
 
 
 @dataclass(frozen=True)

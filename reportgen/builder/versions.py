@@ -30,6 +30,11 @@ def templates_key() -> str:
     return cache.folder_key(shipped("report_templates"))
 
 
+def program_key() -> str:
+    """Equal on two machines that render alike."""
+    return cache.key(code_key(), templates_key())
+
+
 def kind_keys() -> dict[str, str]:
     """A hash of the code of each installed kind, found without importing it."""
     keys: dict[str, str] = {}
