@@ -99,3 +99,8 @@ def tooltips(fields: Mapping[str, str]) -> list[alt.Tooltip]:
 def at(field: str) -> alt.ExprRef:
     """A mark property taken from each row as it is, such as a position in pixels: `mark_text(y=at("top"))`."""
     return alt.ExprRef(expr=f"datum.{field}")
+
+
+def dashes(field: str) -> alt.ExprRef:
+    """A dash pattern taken from each row, where it is text such as "5,3"."""
+    return alt.ExprRef(expr=f"split(datum.{field}, ',')")

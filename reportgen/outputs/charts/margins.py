@@ -10,7 +10,7 @@ import pandas as pd
 
 from reportgen.outputs.charts import text
 from reportgen.outputs.charts.axes import Axis
-from reportgen.outputs.charts.drawing import Drawing, at
+from reportgen.outputs.charts.drawing import Drawing, at, dashes
 from reportgen.outputs.charts.theme import INK, LINE, MUTED, RULE, arm_styles
 
 LABEL_WIDTH = 130
@@ -137,10 +137,9 @@ def key(
     markers = drawing.rows(
         "key_markers", rows.loc[rows["shape"].notna(), ["middle", "top", "ink", "fill", "shape"]]
     )
-    dash = alt.ExprRef(expr="split(datum.dash, ',')")
     return [
         # Vega-Lite draws no rule that has neither x nor y in its encoding.
-        lines.mark_rule(x2=at("right"), color=at("ink"), strokeDash=dash, strokeWidth=1.5).encode(
+        lines.mark_rule(x2=at("right"), color=at("ink"), strokeDash=dashes("dash"), strokeWidth=1.5).encode(
             x=alt.value(at("left")), y=alt.value(at("top"))
         ),
         markers.mark_point(

@@ -21,6 +21,7 @@ from reportgen.outputs.parts.fields import (
     Field,
     Fields,
     listing_of,
+    milestones,
     numbers_of,
     stacked,
     value_fields,
@@ -32,14 +33,13 @@ from reportgen.outputs.timeline.options import HistoryOptions
 from reportgen.outputs.timeline.spans import EVENTS
 
 _USUAL_SET = ("died", "serious", "withdrawn")
-_DATES = {"TRTSDT": "First dose", "TRTEDT": "Last dose", "EOSDT": "End of study", "DTHDT": "Date of death"}
 
 
 class ProfileOptions(HistoryOptions):
-    """Key facts, a timeline, events, medications and abnormal values: of every subject in the site, and of a chosen set in print."""
+    """Each subject's key facts, timeline, events, medications and abnormal values; in print, a chosen set's."""
 
     subjects: Many[Words] = ()
-    """Whose profiles to print: ids, or the words died, serious, withdrawn, all and none. By default died, serious and withdrawn."""
+    """Whom to print: ids, or any of died, serious, withdrawn, all and none. By default the first three of those."""
     facts: Many[VariableName] = ()
     """Subject-level variables to add to the key facts."""
 
@@ -130,7 +130,8 @@ def _facts(
     if died.any() or fields.data.dataset.find("DTHFL"):
         index.append(Field("Died", died.map({True: "Yes", False: "No"}).astype("str"), flagged=died))
     others = fields.optional(RACE="Race", SITEID="Site")
-    others += [fields.date(name, label) for name, label in _DATES.items() if fields.data.has(name)]
+    others += milestones(fields)
+    others += [fields.date("DTHDT", "Date of death")] * fields.data.has("DTHDT")
     others += fields.optional(DTHCAUS="Cause of death")
     shown = {name for field in (*index, *others) for name in field.variables}
     return index, [

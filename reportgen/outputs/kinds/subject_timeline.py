@@ -26,7 +26,7 @@ class TimelineOptions(HistoryOptions, FigureOptions):
     """One subject's dosing, adverse events, medications and measurements on one study-day axis."""
 
     subjects: Many[Words] = ()
-    """Ids, or the words died, serious, withdrawn and all. By default, those whom `where` keeps, or else died and serious."""
+    """Ids, or any of died, serious, withdrawn and all. By default all that `where` keeps, or else died and serious."""
 
 
 @dataclass(kw_only=True)

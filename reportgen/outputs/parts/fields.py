@@ -21,6 +21,7 @@ RANGE_NOTE = (
     "H, L, A: above the range, below it, or otherwise abnormal, by the record's flag or else its own limits."
 )
 DAY_NOTE = "Study days are in brackets after dates. Partial dates are as recorded."
+ONGOING = "Ongoing"
 _MARKS = {"HIGH": " H", "LOW": " L", "ABNORMAL": " A"}
 _DAYS = {"ADT": "ADY", "ASTDT": "ASTDY", "AENDT": "AENDY"}
 _KNOWN_PART = {"D": len("2014-01"), "M": len("2014"), "Y": 0}
@@ -42,7 +43,7 @@ class Fields:
     """Makes the columns for some records, whose index is their row in `dataset`."""
 
     def __init__(self, selection: Selection, records: pd.DataFrame, dataset: str | None = None) -> None:
-        self._selection, self._dataset = selection, dataset
+        self._selection, self._dataset, self.cutoff = selection, dataset, selection.study.cutoff
         self.data, self.records, self.rows = selection.data(dataset), records, records.index
 
     def values(self, name: str) -> pd.Series:
@@ -179,7 +180,7 @@ def listing_of(
 def event_end(fields: Fields) -> Field:
     """The end of an event or a medication. With no date it is ongoing, unless its outcome says otherwise."""
     end = fields.date("AENDT", "End")
-    otherwise = ongoing(fields).map({True: "Ongoing", False: "Not known"})
+    otherwise = ongoing(fields).map({True: ONGOING, False: "Not known"})
     return replace(end, texts=end.texts.fillna(otherwise.astype("str")))
 
 
@@ -190,6 +191,20 @@ def ongoing(fields: Fields) -> pd.Series:
     for name in ("--ENRF", "--ENRTPT"):
         ended |= as_text(fields.values(name)).str.upper().isin(["BEFORE", "DURING", "COINCIDENT"])
     return fields.text("AENDT").isna() & fields.values("AENDY").isna() & ~ended
+
+
+def last_dose(fields: Fields) -> Field:
+    """A cut-off gives its own day to those still treated, and that is no last dose."""
+    date, dose = fields.values("TRTEDT"), fields.date("TRTEDT", "Last dose")
+    staying = fields.text("EOSSTT").str.upper().eq("ONGOING") & fields.values("TRTSDT").notna()
+    going = staying & (dose.texts.isna() | date.eq(fields.cutoff))
+    return replace(dose, texts=dose.texts.mask(going, ONGOING))
+
+
+def milestones(fields: Fields) -> list[Field]:
+    """The first dose, the last dose and the end of study, as far as anyone has them."""
+    dates = [fields.date("TRTSDT", "First dose"), last_dose(fields), fields.date("EOSDT", "End of study")]
+    return [field for field in dates if field.texts.notna().any()]
 
 
 def term(fields: Fields, label: str) -> Field:

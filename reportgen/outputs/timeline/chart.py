@@ -7,7 +7,7 @@ import pandas as pd
 
 from reportgen.data.selection import Selection
 from reportgen.model import Figure
-from reportgen.outputs.charts.drawing import Drawing, at, tooltips
+from reportgen.outputs.charts.drawing import Drawing, at, dashes, tooltips
 from reportgen.outputs.charts.margins import KeyItem, key
 from reportgen.outputs.charts.theme import ALERT, COLOURS, INK, MUTED
 from reportgen.outputs.timeline.history import History
@@ -27,29 +27,25 @@ def timeline(selection: Selection, history: History, layout: Layout) -> Figure:
     tooltip = tooltips({"what": "Record", "when": "When", "detail": "Details"})
     place: dict[str, Any] = {"x": at("x"), "y": at("y")}
     point: dict[str, Any] = {"shape": at("shape"), "size": at("size"), "stroke": at("ink"), "opacity": 1}
-    pixels = {
+    pixels: dict[str, Any] = {
         channel: {"field": channel, "type": "quantitative", "scale": None, "axis": None} for channel in "xy"
     }
     layers = [
         corners.mark_rect(x=at("x"), x2=at("x2"), y=0, y2=at("y2"), opacity=0),
         rows["bars"]
-        .mark_rule(**place, x2=at("x2"), y2=at("y"), color=at("ink"), strokeWidth=at("size"))
-        .encode(tooltip=tooltip),
+        .mark_rule(x2=at("x2"), y2=at("y"), color=at("ink"), strokeWidth=at("size"))
+        .encode(**pixels, tooltip=tooltip),
         rows["marks"].mark_point(**place, **point, fill=at("fill"), strokeWidth=1).encode(tooltip=tooltip),
         rows["points"].mark_line(color=COLOURS[0], strokeWidth=1.2).encode(detail="what:N", **pixels),
         rows["points"].mark_point(**place, **point, fill=at("ink"), strokeWidth=0.8).encode(tooltip=tooltip),
         curtain.mark_rect(x=at("x"), x2=width + 10, y=3, y2=at("y2"), color="white", opacity=1),
-        curtain.mark_rule(x=at("x"), x2=at("x"), y=3, y2=at("y2"), color=INK),
+        curtain.mark_rule(y=3, y2=at("y2"), color=INK).encode(x=pixels["x"]),
     ]
     behind = [
         rows["bands"].mark_rect(**place, x2=at("x2"), y2=at("y2"), color=MUTED, opacity=0.13),
-        rows["rules"].mark_rule(
-            **place,
-            x2=at("x2"),
-            y2=at("y2"),
-            color=at("ink"),
-            strokeDash=alt.ExprRef(expr="split(datum.dash, ',')"),
-        ),
+        rows["rules"]
+        .mark_rule(x2=at("x2"), y2=at("y2"), color=at("ink"), strokeDash=dashes("dash"))
+        .encode(**pixels),
     ]
     labels = rows["labels"].mark_text(
         **place, align=at("align"), baseline="middle", color=at("ink"), fontWeight=at("weight")

@@ -14,7 +14,7 @@ from reportgen.outputs.charts.theme import ALERT, BAND, COLOURS, GRID, INK, LINE
 from reportgen.outputs.timeline.history import History
 from reportgen.outputs.timeline.spans import DOSING, SECTIONS
 
-LABELS, RIGHT = 190, 46
+LABELS, RIGHT = 200, 40
 """The pixels left and right of the plot."""
 MEASUREMENTS = "Measurements"
 BARS = {  # colour and thickness; thickness tells severities apart in grey
@@ -131,7 +131,7 @@ def _lanes(spans: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     lanes = lanes.groupby(keys, sort=False, as_index=False)["serious"].any()
     lanes["rank"] = lanes["section"].map({name: at for at, name in enumerate([*SECTIONS, MEASUREMENTS])})
     lanes = lanes.sort_values(["subject", "rank"], kind="stable", ignore_index=True)
-    wrapped = {lane: text.wrap(lane, LABELS - 8) for lane in lanes["lane"].unique()}
+    wrapped = {lane: text.wrap(lane, LABELS - 10) for lane in lanes["lane"].unique()}
     lanes["text"] = lanes["lane"].map(wrapped).astype("str")
     needed = LINE * (lanes["text"].str.count("\n") + 1.0) + 1
     lanes["height"] = needed.mask(lanes["section"].eq(MEASUREMENTS), needed.clip(lower=_STRIP - 3) + 3)
@@ -143,7 +143,7 @@ def _lanes(spans: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
 def _labels(lanes: pd.DataFrame) -> pd.DataFrame:
     above = (lanes["height"] - LINE * lanes["text"].str.count("\n")) / 2
     names = lanes.assign(
-        x=-6.0, y=lanes["top"] + above, align="right", ink=np.where(lanes["serious"], ALERT, INK)
+        x=-10.0, y=lanes["top"] + above, align="right", ink=np.where(lanes["serious"], ALERT, INK)
     )
     first = lanes[lanes["opens"]]
     heads = first.assign(

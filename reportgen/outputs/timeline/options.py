@@ -8,7 +8,7 @@ class HistoryOptions(MeasurementOptions):
     """What a subject's timeline shows."""
 
     parameters: Many[Words] = ()
-    """Parameter codes, of any dataset, to draw as lines. By default, those that the study has of ALT, BILI, CREAT, SYSBP and QTCF."""
+    """Parameter codes, of any dataset, to draw. By default ALT, BILI, CREAT, SYSBP and QTCF, where collected."""
     timepoints: Many[Words] = ()
     """Time points (ATPT) to draw, each as its own line. By default, each parameter's first."""
     events: DatasetName | None = None

@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reportgen.data.ordering import as_text
 from reportgen.data.selection import Selection
 from reportgen.model import Listing
 from reportgen.outputs.parts.events import adverse_events
 from reportgen.outputs.parts.fields import (
+    ONGOING,
     Field,
     Fields,
     event_end,
     event_fields,
     join,
+    last_dose,
     listing_of,
     ongoing,
     term,
@@ -72,16 +73,14 @@ def dosing(selection: Selection, subjects: pd.Index) -> list[Spans]:
         found.append(_exposure(selection, subjects))
     people = selection.subjects()
     fields = Fields(selection, people[people["subject"].isin(subjects)], "adsl")
-    first, last = fields.date("TRTSDT", "First dose"), fields.date("TRTEDT", "Last dose")
-    staying = ~as_text(fields.values("EOSSTT")).str.upper().isin(["COMPLETED", "DISCONTINUED"])
-    going = last.texts.isna() & staying & fields.values("EOSDT").isna()
-    otherwise = going.map({True: "Ongoing", False: "Not known"}).astype("str")
+    first, last = fields.date("TRTSDT", "First dose"), last_dose(fields)
     treated = _days(fields, "TRTSDT", "TRTEDT").assign(
         lane="Study treatment",
         style="dose",
-        ongoing=going,
-        when=first.texts + " to " + last.texts.fillna(otherwise),
+        ongoing=last.texts.eq(ONGOING),
+        when=first.texts + " to " + last.texts.fillna("Not known"),
     )
+    treated.loc[treated["ongoing"], ["end", "end_day"]] = np.nan
     recorded = treated["subject"].isin(found[0].rows["subject"] if found else [])
     parts = [treated[treated["start"].notna() & ~recorded]]
     for name, lane, style in (("EOSDT", "End of study", "left"), ("DTHDT", "Death", "died")):
@@ -101,8 +100,13 @@ def _exposure(selection: Selection, subjects: pd.Index) -> Spans:
     last = fields.values("ASTDY").eq(
         fields.values("ASTDY").groupby(fields.records["subject"]).transform("max")
     )
-    going = end.texts.isna() & last & fields.values("TRTEDT").isna() & fields.data.has("AENDT")
-    end = replace(end, texts=end.texts.mask(going, "Ongoing"))
+    going = (
+        end.texts.isna()
+        & last
+        & last_dose(fields).texts.eq(ONGOING)
+        & bool(fields.data.dataset.find("AENDT"))
+    )
+    end = replace(end, texts=end.texts.mask(going, ONGOING))
     amount = fields.joined("Dose", ["--DOSE", "--DOSU"]) if fields.data.has("--DOSE") else []
     rows = _rows(fields, name, start, end).assign(
         lane=join([name.texts, *(field.texts for field in amount)], " "), style="dose", ongoing=going

@@ -1,8 +1,7 @@
 """The kind `event_overlay`."""
 
-import math
+from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from reportgen.data.ordering import as_text
@@ -10,15 +9,29 @@ from reportgen.data.selection import Selection
 from reportgen.model import Block
 from reportgen.outputs.kind import Kind
 from reportgen.outputs.kinds.event_overlay.chart import figure
-from reportgen.outputs.kinds.event_overlay.results import ON_LINE, TOGETHER, Overlay, OverlayOptions, compute
+from reportgen.outputs.kinds.event_overlay.results import ON_LINE, Overlay, OverlayOptions, compute
 from reportgen.outputs.parts.fields import Field, listing_of
 from reportgen.stats.rounding import fixed
 
+_MOST_LINES, _MOST_LABELS = 6, 16
+
+
+def _groups(results: Overlay) -> Iterator[list[str]]:
+    """The subjects in their order, as many to a picture as stay readable."""
+    marked = results.events[results.events["place"].eq(ON_LINE)]
+    labels = marked.groupby("subject")["day"].nunique().reindex(results.subjects, fill_value=0)
+    group: list[str] = []
+    for subject in results.subjects:
+        if group and (len(group) == _MOST_LINES or labels[[*group, subject]].sum() > _MOST_LABELS):
+            yield group
+            group = []
+        group.append(subject)
+    yield group
+
 
 def present(results: Overlay, selection: Selection, options: OverlayOptions) -> list[Block]:
-    subjects = results.subjects
     alone = options.animate and options.animate.by == "subject"
-    groups = np.array_split(subjects, 1 if alone else math.ceil(len(subjects) / TOGETHER))
+    groups = [results.subjects] if alone else _groups(results)
     events, lines = results.events, results.lines
     heights = [fixed(value, results.series.decimals + 1) for value in events["value"]]
     on_line = events["place"].eq(ON_LINE)
@@ -40,7 +53,7 @@ def present(results: Overlay, selection: Selection, options: OverlayOptions) -> 
         return [Field("Subject", rows["subject"], ("USUBJID",)), *arm]
 
     return [
-        *(figure(results, selection, group.tolist(), options.animate) for group in groups),
+        *(figure(results, selection, group, options.animate) for group in groups),
         listing_of([*who(events), *marked], "Events", keys=len(who(events))),
         listing_of([*who(people), *measured], "Measurements"),
     ]

@@ -14,10 +14,10 @@ from reportgen.data.selection import Selection
 from reportgen.model import Figure
 from reportgen.outputs.charts import text
 from reportgen.outputs.charts.axes import Axis
-from reportgen.outputs.charts.drawing import Drawing, at, tooltips
+from reportgen.outputs.charts.drawing import Drawing, at, dashes, tooltips
 from reportgen.outputs.charts.margins import KeyItem, arm_items, key
 from reportgen.outputs.charts.theme import BAND, COLOURS, DASHES, INK, LINE, MUTED, arm_styles
-from reportgen.outputs.kinds.event_overlay.labels import scatter, stack
+from reportgen.outputs.kinds.event_overlay.labels import half_sizes, scatter, stack
 from reportgen.outputs.kinds.event_overlay.results import AFTER, BEFORE, ON_LINE, Overlay
 from reportgen.stats.rounding import fixed
 
@@ -48,9 +48,7 @@ def figure(
         else [list(subjects)]
     )
     placed = [
-        _placed(
-            *(rows[rows["subject"].isin(group)] for rows in (lines, ends, events)), x, y, left, right + names
-        )
+        _placed(*(rows[rows["subject"].isin(group)] for rows in (lines, ends, events)), x, y, left, right)
         for group in frames
     ]
     labels = pd.concat(placed).astype({"arm": "str"})
@@ -91,13 +89,7 @@ def _placed(
     lines: pd.DataFrame, ends: pd.DataFrame, events: pd.DataFrame, x: Axis, y: Axis, left: float, right: float
 ) -> pd.DataFrame:
     """Each label at `tx`, `ty`, with its marker at `x`, `y` and a leader line from there to `x2`, `y2`."""
-    heights = np.array([LINE * text.line_count(name) for name in ends["text"]])
-    level = stack(y.pixels(ends["measured"]), heights, _HEIGHT)
-    edge = _WIDTH - right + 9
-    names = ends.assign(
-        x=x.pixels(ends["day"]), y=y.pixels(ends["measured"]), x2=edge - 2, y2=level, tx=edge, ty=level
-    ).assign(align="left", weight="bold", leader="1,3", when="", terms="", value=np.nan, shape="")
-
+    names, boxes = _names(ends, x, y)
     marks = (
         events[events["place"].eq(ON_LINE)]
         .groupby(["subject", "arm", "day"], as_index=False, observed=True)
@@ -120,13 +112,27 @@ def _placed(
         marks[["x", "y"]].to_numpy(float),
         list(marks["text"]),
         np.concatenate(trail),
-        (left + 2, edge - 4, _HEIGHT),
+        boxes,
+        (left + 2, _WIDTH - right - 2, _HEIGHT),
     )
     marks = marks.assign(tx=spots[:, 0], ty=spots[:, 1], x2=spots[:, 2], y2=spots[:, 3])
-    parts = [names, marks.assign(align="center", weight="normal", leader="1,0", shape="diamond")]
+    parts = [names, marks.assign(align="center", weight="normal", leader=True, shape="diamond")]
     parts += [_margin(events[events["place"].eq(side)], side) for side in _ARROWS]
     columns = ["subject", "arm", "x", "y", "x2", "y2", "tx", "ty", "text", "ink", "align", "weight", "leader"]
     return pd.concat(parts)[[*columns, "shape", "when", "terms", "value"]]
+
+
+def _names(ends: pd.DataFrame, x: Axis, y: Axis) -> tuple[pd.DataFrame, np.ndarray]:
+    """Each subject's id at the end of the line, and its centre and half size. Ids that would collide are stacked."""
+    names = ends.assign(x=x.pixels(ends["day"]), y=y.pixels(ends["measured"])).sort_values("x", kind="stable")
+    half = half_sizes(list(names["text"]))
+    column = (names["x"].diff() > 2 * half[:, 0].max() + 4).cumsum().to_numpy()
+    level = names["y"].to_numpy(copy=True)
+    for near in (column == number for number in np.unique(column)):
+        level[near] = stack(level[near], 2 * half[near, 1], _HEIGHT)
+    names = names.assign(x2=names["x"] + 7, y2=level, tx=names["x"] + 9, ty=level)
+    names = names.assign(align="left", weight="bold", leader=abs(level - names["y"]) > 3, shape="")
+    return names, np.column_stack([names["tx"] + half[:, 0], level, half])
 
 
 def _margin(events: pd.DataFrame, side: str) -> pd.DataFrame:
@@ -152,18 +158,18 @@ def _margin(events: pd.DataFrame, side: str) -> pd.DataFrame:
         )
         top -= tall + 4
     return pd.DataFrame(rows).assign(
-        x=left + 8.0, tx=left + 16.0, align="left", weight="normal", leader="", shape=_ARROWS[side]
+        x=left + 8.0, tx=left + 16.0, align="left", weight="normal", leader=False, shape=_ARROWS[side]
     )
 
 
 def _fitted(terms: Sequence[str], width: float, lines: int) -> str:
     """As many whole terms as fit these lines, then a count of the others, which the table names."""
-    wrapped = [text.wrap(term, width) for term in terms]
-    used = np.cumsum([text.line_count(term) for term in wrapped])
-    if used[-1] <= lines:
-        return "\n".join(wrapped)
-    kept = int(np.searchsorted(used, lines - 1, side="right"))
-    return "\n".join([*wrapped[:kept], f"{len(terms) - kept}{' more' * bool(kept)} in the table"])
+    for kept in range(min(len(terms), 4 * max(lines, 0)), 0, -1):
+        rest = [f"{len(terms) - kept} more"] * (kept < len(terms))
+        label = text.wrap("; ".join([*terms[:kept], *rest]), width)
+        if text.line_count(label) <= lines:
+            return label
+    return f"{len(terms)} in the table"
 
 
 def _drawn(
@@ -190,9 +196,7 @@ def _drawn(
     lift = labels["text"].map(lambda label: -LINE * (text.line_count(label) - 1) / 2)
     who = ["subject", "arm", "ink"]
     words = drawing.rows("labels", labels[[*who, "tx", "ty", "text", "align", "weight"]].assign(lift=lift))
-    leaders = drawing.rows(
-        "leaders", labels.loc[labels["leader"].ne(""), [*who, "x", "y", "x2", "y2", "leader"]]
-    )
+    leaders = drawing.rows("leaders", labels.loc[labels["leader"].astype(bool), [*who, "x", "y", "x2", "y2"]])
     marks = drawing.rows(
         "events", labels.loc[labels["shape"].ne(""), [*who, "x", "y", "shape", "when", "terms", "height"]]
     )
@@ -200,15 +204,13 @@ def _drawn(
     layers = [
         bands.mark_rect(color=BAND, y=0, y2=_HEIGHT).encode(x.x("x"), x2="x2:Q"),
         bands.mark_text(y=4, align="left", baseline="top", color=MUTED).encode(x.x("tx"), text="text:N"),
-        trace.mark_line(
-            color=at("ink"), strokeWidth=1.4, strokeDash=alt.ExprRef(expr="split(datum.dash, ',')")
-        ).encode(*placing, detail="subject:N"),
+        trace.mark_line(color=at("ink"), strokeWidth=1.4, strokeDash=dashes("dash")).encode(
+            *placing, detail="subject:N"
+        ),
         trace.mark_point(color=at("ink"), filled=True, size=18, opacity=1).encode(
             *placing, tooltip=tooltips({"subject": "Subject", "arm": "Arm", "day": "Day", "text": "Value"})
         ),
-        leaders.mark_rule(
-            color=at("ink"), strokeWidth=0.7, strokeDash=alt.ExprRef(expr="split(datum.leader, ',')")
-        ).encode(x.x("x"), y.y("y"), x2="x2:Q", y2="y2:Q"),
+        leaders.mark_rule(color=at("ink"), strokeWidth=0.7).encode(x.x("x"), y.y("y"), x2="x2:Q", y2="y2:Q"),
         words.mark_text(**lettering, stroke="white", strokeWidth=3, strokeJoin="round", opacity=0.85).encode(
             x.x("tx"), y.y("ty"), text="text:N"
         ),

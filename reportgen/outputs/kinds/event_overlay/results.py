@@ -24,8 +24,7 @@ ON_LINE, BEFORE, AFTER, UNDATED = (
     "After the last measurement",
     "Day not known",
 )
-TOGETHER = 6
-"""The most subjects in one picture."""
+_FEW, _CHOSEN = 6, 3
 _RULE = (
     "An event lies on the straight line between the measurements before and after it; that height was not "
     "measured. An event outside a subject's measurements stands in the margin, and has no height."
@@ -44,7 +43,7 @@ class OverlayOptions(MeasurementOptions, FigureOptions):
     label: VariableName | None = None
     """The variable that labels an event. By default the coded term, or else the reported one."""
     subjects: Many[Words] = ()
-    """Ids, or the words died, serious, withdrawn and all. By default, the six with the most events on their lines."""
+    """Ids, or any of died, serious, withdrawn and all. By default all of six or fewer, else three with most events."""
 
 
 @dataclass(kw_only=True)
@@ -152,4 +151,6 @@ def placed(events: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
 def _busiest(lines: pd.DataFrame, events: pd.DataFrame) -> list[str]:
     counts = events.loc[events["place"].eq(ON_LINE), "subject"].value_counts()
     ranked = counts.reindex(natural(lines["subject"].unique()), fill_value=0)
-    return natural(ranked.sort_values(ascending=False, kind="stable").index[:TOGETHER])
+    return natural(
+        ranked.sort_values(ascending=False, kind="stable").index[: _FEW if len(ranked) <= _FEW else _CHOSEN]
+    )

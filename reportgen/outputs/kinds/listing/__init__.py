@@ -21,7 +21,9 @@ from reportgen.outputs.parts.fields import RANGE_NOTE, Field, Fields, join, list
 from reportgen.outputs.parts.measurements import parameter_codes
 from reportgen.outputs.parts.tally import tally, tidy
 
-_CHANGE_NOTE = "New: not in the data of the last meeting. Changed: a value shown differs, or the record was not listed then."
+_CHANGE_NOTE = (
+    "New: not in the data of the last meeting. Changed: a value differs, or it was not listed then."
+)
 _UNEXPLAINED = "Subjects who left because of an adverse event, and have no event above"
 
 

@@ -10,7 +10,15 @@ from reportgen.errors import InputError
 from reportgen.outputs.parts import notable
 from reportgen.outputs.parts.cells import NOT_COLLECTED
 from reportgen.outputs.parts.events import NO_ACTION_NOTE
-from reportgen.outputs.parts.fields import DAY_NOTE, Field, Fields, event_fields, value_fields
+from reportgen.outputs.parts.fields import (
+    DAY_NOTE,
+    Field,
+    Fields,
+    event_fields,
+    last_dose,
+    milestones,
+    value_fields,
+)
 from reportgen.outputs.parts.measurements import RANGE
 
 
@@ -66,8 +74,7 @@ def _death_fields(fields: Fields) -> list[Field]:
 
 def leaver_fields(fields: Fields) -> list[Field]:
     """Who a subject is, and when treatment and study ended."""
-    dates = {"TRTSDT": "First dose", "TRTEDT": "Last dose", "EOSDT": "End of study"}
-    return [*_who(fields), *(fields.date(n, label) for n, label in dates.items() if fields.data.has(n))]
+    return [*_who(fields), *milestones(fields)]
 
 
 def _serious(selection: Selection) -> Chosen:
@@ -103,8 +110,7 @@ def _discontinuations(selection: Selection) -> Chosen:
 
 
 def _discontinuation_fields(fields: Fields) -> list[Field]:
-    last_dose = [fields.date("TRTEDT", "Last dose")] if fields.data.has("TRTEDT") else []
-    return [*_who(fields), *last_dose, *event_fields(fields)]
+    return [*_who(fields), last_dose(fields), *event_fields(fields)]
 
 
 def _abnormal(selection: Selection) -> Chosen:
