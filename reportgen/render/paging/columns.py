@@ -14,6 +14,7 @@ _FIRST_NUMBER = re.compile(r"\D*\d+(?:,\d{3})*")
 # In ems.
 INDENT = 1.1
 _GUTTER = 1.0
+_EASY_GUTTER = 1.8
 _WIDEST_GUTTER = 3.5
 _NARROWEST = 2.0
 _LONGEST_WHOLE_WORD = 13.0
@@ -152,8 +153,13 @@ def _spread(grid: Grid, needs: list[Needs], positions: list[int], size: float, r
     gaps = len(chosen) - 1
     free = room - gaps * _GUTTER * size
     widths = np.array([need.least for need in chosen])
-    for wanted in ([n.usual for n in chosen], [n.head for n in chosen], [n.whole for n in chosen]):
-        widths = _grow(widths, np.array(wanted), free)
+    widths = _grow(widths, np.array([need.usual for need in chosen]), free)
+    # What follows is a luxury, which comes after room between the columns.
+    free = room - gaps * _EASY_GUTTER * size if grid.summary else free
+    heads = np.array([need.head for need in chosen])
+    # A head that cannot have one line has no use for more than two half lines.
+    widths = _grow(widths, heads if np.maximum(widths, heads).sum() <= free else 0.6 * heads, free)
+    widths = _grow(widths, np.array([need.whole for need in chosen]), free)
     titles = widths.copy()
     for run in _groups(grid, positions):
         places = [positions.index(at) for at in run]

@@ -9,7 +9,6 @@ from reportgen.errors import InputError
 from reportgen.model import Block, Display, Figure, Listing, Output, Profiles, Table, Text
 from reportgen.render import paths
 from reportgen.render.paging import pictures
-from reportgen.render.paging.grid import grid_of
 from reportgen.render.paging.pages import Body, Item, Page, Paragraph, Prose, Slice, Strip, Typesetter
 from reportgen.render.paging.panels import panels_of
 from reportgen.render.paging.rows import Rows
@@ -56,7 +55,7 @@ class _Flow:
         self.name, self.body, self.typeset = output.heading.id, body, typeset
         self.subtitle = display.subtitle
         self.titles = titles(output, display, body)
-        self.source = notes((output.source,), body)
+        self.source = notes((output.source and "Source: " + output.source.removeprefix("Source: "),), body)
         self.notes, self.endnotes = notes(display.footnotes, body), list[Paragraph]()
         # Footnotes that would crowd out the table on every page are printed once, after it.
         if _height(self.notes) > _NOTES_SHARE * body.height:
@@ -110,7 +109,7 @@ class _Flow:
         if not _row_count(block):
             self.put(*self._caption(block.caption), paragraph("None.", self.body.width, self.body.size))
             return
-        panels = panels_of(grid_of(block), self.body.size, self.body.width)
+        panels = panels_of(block, self.body.size, self.body.width)
         rows = Rows(panels)
 
         def captions(again: bool) -> list[list[Paragraph]]:
@@ -151,7 +150,7 @@ class _Flow:
         return self.pages
 
     def _whole_height(self, block: Table | Listing) -> float:
-        rows = Rows(panels_of(grid_of(block), self.body.size, self.body.width))
+        rows = Rows(panels_of(block, self.body.size, self.body.width))
         above = _height(self._caption(block.caption)) + rows.panels[0].head_height
         return (above + rows.whole + rows.pad) * len(rows.panels)
 

@@ -49,6 +49,21 @@ def grid_of(block: Table | Listing) -> Grid:
     return _of_table(block, columns) if isinstance(block, Table) else _of_listing(block, columns)
 
 
+def numbered(grid: Grid) -> Grid:
+    """The grid with one more key, which counts its records."""
+    at = min(grid.keys, len(grid.columns) - 1)
+    records = np.ones(len(grid.codes), np.int32)
+    records[list(grid.headings)] = 0
+    numbers = [BLANK, *(Content(str(number)) for number in range(1, records.sum() + 1))]
+    return replace(
+        grid,
+        columns=(*grid.columns[:at], Column("Row"), *grid.columns[at:]),
+        keys=at + 1,
+        contents=[*grid.contents[:at], numbers, *grid.contents[at:]],
+        codes=np.insert(grid.codes, at, records.cumsum() * records, axis=1),
+    )
+
+
 def _of_table(table: Table, columns: tuple[Column, ...]) -> Grid:
     count = len(table.rows)
     known = [{BLANK: 0} for _ in columns]

@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from reportgen.model import Listing, Table
 from reportgen.render.fonts import Style
 from reportgen.render.paging import columns
 from reportgen.render.paging.columns import Needs, Span
-from reportgen.render.paging.grid import Content, Grid
+from reportgen.render.paging.grid import Content, Grid, grid_of, numbered
 from reportgen.render.paging.text import LEADING, width, wrap
 
 # In ems.
@@ -131,6 +132,11 @@ class Panel:
         return (lines * LEADING + HEAD_PAD) * self.size if lines else 0.0
 
 
-def panels_of(grid: Grid, size: float, room: float) -> list[Panel]:
+def panels_of(block: Table | Listing, size: float, room: float) -> list[Panel]:
+    grid = grid_of(block)
     needs = columns.measure(grid, size)
+    if isinstance(block, Listing) and len(columns.arrange(grid, needs, size, room)) > 1:
+        # A listing's keys need not tell its records apart, so a number leads from panel to panel.
+        grid = numbered(grid)
+        needs = columns.measure(grid, size)
     return [Panel(grid, needs, spans, size, room) for spans in columns.arrange(grid, needs, size, room)]

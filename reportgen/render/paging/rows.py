@@ -47,6 +47,8 @@ class Rows:
         self.panels, self.grid, size = panels, panels[0].grid, panels[0].size
         self.leading, self.pad, self.gap = LEADING * size, ROW_PAD * size, GROUP_GAP * size
         self.blanked, self.restored = np.max([panel.line_counts() for panel in panels], axis=0)
+        if np.mean(self.blanked > 1) > 0.2:
+            self.pad *= 1.7  # or one row's last line reads as part of the next
         self.heights = self.blanked * self.leading + self.pad + self.grid.opens * self.gap
         self.ends = np.r_[0.0, np.cumsum(self.heights)]
         self.whole = float(self.ends[-1] - self.grid.opens[0] * self.gap)

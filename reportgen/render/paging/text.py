@@ -15,7 +15,8 @@ LEADING = 1.2
 _SLACK = 1e-6
 _WIDE = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef\U00020000-\U0003ffff"
 # A word with its trailing spaces. Each ideograph is a word, with any punctuation that may not start a line.
-_WORD = re.compile(f" *(?:[{_WIDE}][、。，．）」』ー]*|[^ \n{_WIDE}]+) *")
+# A slash ends a word after a long one, as in RECOVERED/RESOLVED, but not in a unit or a date.
+_WORD = re.compile(f" *(?:[{_WIDE}][、。，．）」』ー]*|[A-Za-z]{{6,}}/(?=[A-Za-z]{{3}})|[^ \n{_WIDE}]+) *")
 _LINE_END = re.compile("\r\n?|[\v\f\x85\u2028\u2029]")
 _CONTROL = re.compile("[\x00-\x09\x0e-\x1f\x7f-\x9f]")
 _SURROGATE = re.compile("[\ud800-\udfff]")

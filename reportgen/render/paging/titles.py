@@ -43,4 +43,10 @@ def notice_line(identity: Identity, layout: Layout) -> str:
 
 
 def notes(texts: tuple[str, ...], body: Body) -> list[Paragraph]:
-    return [paragraph(text, body.width, body.size, role="muted") for text in texts if clean(text)]
+    """Their later lines are indented, to show where the next note begins."""
+    found = [
+        paragraph(text, body.width - body.size, body.size, role="muted") for text in texts if clean(text)
+    ]
+    for note in found:
+        note.setting.lefts = (0.0, *[body.size] * (len(note.setting.lines) - 1))
+    return found

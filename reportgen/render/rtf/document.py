@@ -34,11 +34,13 @@ def render(output: Output, identity: Identity, layout: Layout, root: Path) -> by
                     turn = r"\pagebb" if number > 1 else r"\outlinelevel0"
                     lines.append(rf"{start(item.size)}{turn}{styled(item.setting)}{count}\par")
                 case Paragraph():
-                    aside = rf"\tqr\tx{twips(frame.box.width)}" if item.aside else ""
+                    first, later = twips(item.setting.lefts[0]), twips(item.setting.lefts[-1])
+                    place = rf"\li{later}\fi{first - later}"
+                    place += rf"\tqr\tx{twips(frame.box.width)}" if item.aside else ""
                     text = styled(item.setting)
                     text += rf"\tab\fs{int(frame.size * 2)}{styled(item.aside)}" if item.aside else ""
                     lines.append(
-                        rf"{start(item.size)}\sb{twips(above)}\sa{twips(item.after)}{aside}{text}\par"
+                        rf"{start(item.size)}\sb{twips(above)}\sa{twips(item.after)}{place}{text}\par"
                     )
                 case Slice():
                     lines += [spacer(above)] * (above > 0) + list(tables(item.panel).rows(item))

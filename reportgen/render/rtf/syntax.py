@@ -44,7 +44,10 @@ def start(size: float) -> str:
 
 
 def styled(setting: Setting) -> str:
-    return rf"{{\cf{colour(setting.role)}{_STYLES[setting.style]} {escape(setting.text)}}}"
+    # Text is left free to wrap, except that not every word processor breaks a line after a slash.
+    slashed = any(line.endswith("/") for line in setting.lines[:-1])
+    text = "\n".join(setting.lines) if slashed else setting.text
+    return rf"{{\cf{colour(setting.role)}{_STYLES[setting.style]} {escape(text)}}}"
 
 
 def spacer(height: float) -> str:

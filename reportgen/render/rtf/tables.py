@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from reportgen.render.paging.pages import Slice
-from reportgen.render.paging.panels import HEAD_PAD, ROW_PAD, Panel, Setting
+from reportgen.render.paging.panels import HEAD_PAD, Panel, Setting
 from reportgen.render.rtf.syntax import SLACK, border, spacer, start, styled, twips
 
 _HEAVY, _LIGHT, _HAIR = 0.75, 0.5, 0.25
@@ -23,7 +23,7 @@ class TableWriter:
         last = len(self.panel.spans) - 1
         top = border("t", _HEAVY)
         for cells in self._head_tiers():
-            yield self._row(cells, top + r"\clvertalb", HEAD_PAD / 2, 0.0, r"\trhdr")
+            yield self._row(cells, top + r"\clvertalb", HEAD_PAD * self.panel.size / 2, 0.0, r"\trhdr")
             top = ""
         lines = list(piece.lines())
         for line in lines:
@@ -31,7 +31,7 @@ class TableWriter:
             rules += border("b", _HEAVY) if line is lines[-1] else ""
             cells = [(at, last if line.across else at, cell, "") for at, cell in enumerate(line.cells)]
             # A word processor adds a rule's thickness to the row, where the PDF draws it in the gap.
-            yield self._row(cells, rules, ROW_PAD / 2, max(line.gap - 2 * _HAIR, 0.0))
+            yield self._row(cells, rules, piece.rows.pad / 2, max(line.gap - 2 * _HAIR, 0.0))
             top = ""
         yield spacer(0)
 
@@ -41,7 +41,16 @@ class TableWriter:
         if not panel.spanners:
             yield from [heads] * bool(panel.head_height)
             return
-        upper = [(spanner.first, spanner.last, spanner.label, under) for spanner in panel.spanners]
+        # The rules under two spanning heads run together, so a fine upright one parts them.
+        upper = [
+            (
+                s.first,
+                s.last,
+                s.label,
+                border("l", _HAIR, "hairline") * (s.first - 1 in panel.spanned) + under,
+            )
+            for s in panel.spanners
+        ]
         lower = any(panel.heads[at].lines for at in panel.spanned)
         for at, head in enumerate(panel.heads):
             if at not in panel.spanned:
@@ -71,7 +80,7 @@ class TableWriter:
             place = rf"\qc\li{twips(left - min(left, right))}\ri{twips(right - min(left, right))}"
         else:
             place = rf"\ql\li{twips(cell.lefts[0] - self.edges[first]) if cell.lefts else 0}"
-        spacing = rf"\sb{int((pad * size + gap) * 20)}\sa{int(pad * size * 20)}"
+        spacing = rf"\sb{int((pad + gap) * 20)}\sa{int(pad * 20)}"
         written = rf"{start(size)}\intbl{place}{spacing}{styled(cell)}\cell"
         if cell.text:  # An empty cell has no place of its own, and may stand in any column.
             self._known[cell, gap] = written

@@ -97,6 +97,13 @@ def test_ten_arms_make_even_panels_that_show_the_same_rows_and_keep_each_arm_who
     assert "Panel 2 of 2" in paragraphs(second)
 
 
+def test_a_listing_in_panels_numbers_its_records():
+    cells = pd.DataFrame([["S1", *["Bradycardia"] * 20]] * 3)
+    wide = Listing((Column("Head", "left"),) * 21, cells, groups=["A", "A", "B"])
+    (page,) = pages_of(samples.output(wide))
+    assert [row[:2] for row in rows(page)] == [["A"], ["S1", "1"], ["", "2"], ["B"], ["S1", "3"]] * 2
+
+
 def test_a_small_table_is_not_stretched():
     (page,) = pages_of(samples.output(samples.event_table(1, 2, arms=1)))
     assert items(page, Slice)[0].panel.width < BODY.width / 2

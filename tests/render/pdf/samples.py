@@ -50,7 +50,7 @@ WORDS = [
 
 def output(*blocks, id="one", number="14.1", label="Table", footnotes=(), subtitle="", **options):
     display = Display("all", subtitle, blocks, footnotes)
-    options = {"population": "Safety population", "source": "Source: ADAE", **options}
+    options = {"population": "Safety population", "source": "ADAE", **options}
     return Output(Heading(id, label, number, f"Title of {id}"), (display,), **options)
 
 

@@ -51,8 +51,9 @@ def test_text_stays_text(tmp_path):
     assert [text.count(odd) for text in reading.texts(tmp_path / "report.pdf")] == [1, 2, 5]
 
 
-@pytest.mark.skipif(bool(fonts.missing_glyphs("頭痛")), reason="no Japanese font is installed")
 def test_japanese_uses_a_font_of_the_machine(tmp_path):
+    if fonts.missing_glyphs("頭痛"):
+        pytest.skip("no Japanese font is installed")
     assert samples.build(tmp_path, samples.output(table_of("頭痛 grade 2"), text=Text("<p>悪心</p>"))) == []
     (text,) = reading.texts(tmp_path / "pdf/one.pdf")
     assert "頭痛" in text and "悪心" in text
