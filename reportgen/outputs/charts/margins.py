@@ -32,14 +32,16 @@ class Below:
         """The pixels taken so far."""
         return self._top - self._height
 
-    def categories(self, positions: Sequence[float], labels: Sequence[str], room: float) -> None:
-        """Labels in place of a numeric axis, each wrapped to `room` pixels."""
+    def categories(self, positions: Sequence[float], labels: Sequence[str], room: float, head: str = "") -> None:
+        """Labels in place of a numeric axis, each wrapped to `room` pixels, and a `head` to their left."""
         wrapped = [text.wrap(label, room - 3) for label in labels]
         base = self._drawing.rows("base", pd.DataFrame({"x": [self._x.low], "x2": [self._x.high]}))
         self.layers.append(base.mark_rule(y=self._height, color=RULE).encode(self._x.x("x"), x2="x2:Q"))
         self._cells(
             "categories", pd.DataFrame({"x": positions, "text": wrapped, "top": self._top, "ink": INK})
         )
+        if head:
+            self._margin("category_head", pd.DataFrame({"text": [head], "top": self._top, "ink": INK}), align="right", x=-8)
         self._top += LINE * max(map(text.line_count, wrapped), default=1) + 4
 
     def table(self, cells: pd.DataFrame, rows: Sequence[str], title: str = "") -> None:
