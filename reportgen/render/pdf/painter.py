@@ -1,6 +1,6 @@
 """Paints titles, tables and pictures straight into a content stream.
 
-This is some two hundred times quicker than laying out the same table in HTML.
+This is far quicker than laying out the same table in HTML.
 """
 
 import zlib
