@@ -141,8 +141,8 @@ def key(
     )
     return [
         # Vega-Lite draws no rule that has neither x nor y in its encoding.
-        lines.mark_rule(x2=at("right"), color=at("ink"), strokeDash=dashes("dash"), strokeWidth=1.5).encode(
-            x=alt.value(at("left")), y=alt.value(at("top"))
+        lines.mark_rule(color=at("ink"), strokeDash=dashes("dash"), strokeWidth=1.5).encode(
+            x=alt.value(at("left")), x2=alt.value(at("right")), y=alt.value(at("top"))
         ),
         markers.mark_point(
             x=at("middle"),
