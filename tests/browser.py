@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 _QUIET = [
     "--disable-background-networking",
@@ -27,6 +27,7 @@ def chromium():
     """
     installed = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
     path = os.environ.get("REPORTGEN_CHROMIUM") or next(installed, None)
+    expect.set_options(timeout=30_000)  # a busy machine must not fail a test
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
         try:

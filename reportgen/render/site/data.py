@@ -47,7 +47,7 @@ class Coded:
 
     def __init__(self, column: Any, missing: str | None = None) -> None:
         codes, values = pd.factorize(pd.Series(column, copy=False))
-        self.values = [*map(_json_value, values.tolist()), missing]
+        self.values: list[Any] = [*map(_json_value, values.tolist()), missing]
         self.codes = np.where(codes < 0, len(values), codes)
 
     def cut(self, rows: Rows) -> list[Any]:

@@ -11,17 +11,14 @@ from reportgen.model import Heading, Text
 
 _ATTRIBUTES = r'(?:[^>"]|"[^"]*")*?'
 _REFERENCE = re.compile(rf'<a\s{_ATTRIBUTES}\bdata-output="([^"]*)"{_ATTRIBUTES}>(.*?)</a>', re.DOTALL)
-_ALIGNED = re.compile(r'(<t[dh]\b[^<>]*?)\sstyle="text-align:\s*(left|center|right);?"')
 _BLOCK_END = re.compile(r"</(?:p|li|h\d|td|th|dd|dt|pre)>")
 
 
 def prose_html(text: Text | None) -> Markup:
     if text is None:
         return Markup()
-    # The policy forbids the inline style by which Markdown aligns table columns.
-    html = _ALIGNED.sub(r'\1 align="\2"', text.html)
     # Displays wait inside <noscript>, which even an attribute's value could close.
-    html = re.sub("<(?=/noscript)", "&lt;", html, flags=re.IGNORECASE)
+    html = re.sub("<(?=/noscript)", "&lt;", text.html, flags=re.IGNORECASE)
     return Markup(f'<div class="prose">{html}</div>')
 
 

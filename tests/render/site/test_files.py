@@ -79,9 +79,9 @@ def test_references_become_links_unless_the_output_is_absent(package):
     assert '<a href="../outputs/events.html">events</a>' in (package / "sections/1.html").read_text()
 
 
-def test_prose_keeps_its_alignment_and_cannot_close_its_view():
-    html = prose_html(m.Text('<td style="text-align: right;"><a title="</NOSCRIPT>">1</a></td>'))
-    assert '<td align="right"><a title="&lt;/NOSCRIPT>">' in html
+def test_prose_cannot_close_its_view():
+    html = prose_html(m.Text('<img alt="</NOSCRIPT>">'))
+    assert '<img alt="&lt;/NOSCRIPT>">' in html
 
 
 def test_downloads_follow_the_formats_and_the_kind_of_page(package, tmp_path):
