@@ -88,6 +88,15 @@ RECORD_LEVEL: dict[str, tuple[str, ...]] = {
     "AEREL": ("AREL", "--REL"),
     "AESER": ("--SER",),
     "TRTEMFL": ("--TRTEM",),
+    # Concentrations, and hours since a dose
+    "APERIOD": ("PERIOD",),
+    "ATPTREF": ("--TPTREF",),
+    "PCRFTDTM": ("--RFTDTC", "DOSEDTM", "DOSDTM"),
+    "PCRFTDT": ("PCRFTDTM", "--RFTDTC", "DOSEDTM", "DOSDTM", "DOSEDT"),
+    "ARRLT": ("HOURS", "HOUR", "TAD"),
+    "ALLOQ": ("--LLOQ", "LLOQ"),
+    "ASTHR": ("--STHR", "STARTHR"),
+    "AENHR": ("--ENHR", "ENDHR"),
     # Findings on the body
     "LAT": ("--LAT", "SIDE"),
     "SYMPTOM": ("--DECOD", "--TERM"),
@@ -104,7 +113,7 @@ ALSO_READ = (
     "BASE", "BASETYPE", "CHG", "PCHG", "BNRIND", "DTYPE", "PARAMTYP", "PARAMN", "ANL01FL", "VISITNUM", "CNSR",
     "STARTDT", "EVNTDESC", "AEOUT", "AEACN", "AESDTH", "ASTDTF", "AENDTF", "ASTTMF", "AENTMF", "ATMF", "--TEST",
     "--ORRES", "--ORRESU", "--ORNRLO", "--ORNRHI", "--ENRF", "--ENRTPT", "--DOSE", "--DOSU", "--SPEC",
-    "--INDC", "--ROUTE", "--DOSFRQ",
+    "--INDC", "--ROUTE", "--DOSFRQ", "AFRLT", "NFRLT", "NRRLT", "FRLTU", "RRLTU", "--ELTM",
 )  # fmt: skip
 
 NO_ARM = (
