@@ -84,6 +84,11 @@ class Selection:
                 parts.append(data.dataset.title + (f" ({', '.join(used)})" if used else ""))
         return ", ".join(sorted(parts))
 
+    @property
+    def datasets(self) -> list[str]:
+        """The names of the datasets read so far."""
+        return list(self._lookups)
+
     def has(self, dataset: str) -> bool:
         return self.study.find(dataset) is not None
 

@@ -50,7 +50,7 @@ def run(study: Study, planned: Planned) -> Computed:
 
 
 def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
-    options = _with_step(planned.options, kind)
+    options = with_step(planned.options, kind)
     whole = Selection(study, options, given(kind.dataset, options))
     displays: list[Display] = []
     numbers, facts = [], []
@@ -83,7 +83,7 @@ def _without_schema_checks() -> AbstractContextManager[Any]:
     return debug_mode(False)
 
 
-def _with_step(options: Options, kind: Kind[Any, Any]) -> Options:
+def with_step(options: Options, kind: Kind[Any, Any]) -> Options:
     """The options with `animate.by` as one of the kind's steps, or else as a variable's name."""
     if not isinstance(options, FigureOptions) or not options.animate:
         return options

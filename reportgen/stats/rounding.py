@@ -12,11 +12,11 @@ _SIGNIFICANT = 12
 _WIDE = Context(prec=400)
 
 
-def settled(values: ArrayLike) -> np.ndarray:
+def settled(values: ArrayLike, digits: int = _SIGNIFICANT) -> np.ndarray:
     """The values at 12 significant digits, so that binary error cannot decide a comparison."""
     numbers = np.asarray(values, dtype=float)
     with np.errstate(all="ignore"):
-        power = _SIGNIFICANT - 1 - np.floor(np.log10(np.abs(numbers)))
+        power = digits - 1 - np.floor(np.log10(np.abs(numbers)))
         up, down = 10.0 ** np.maximum(power, 0), 10.0 ** np.maximum(-power, 0)
         rounded = np.round(numbers * up / down) * down / up
     return np.where(np.isfinite(rounded), rounded, numbers)

@@ -32,7 +32,9 @@ class Below:
         """The pixels taken so far."""
         return self._top - self._height
 
-    def categories(self, positions: Sequence[float], labels: Sequence[str], room: float, head: str = "") -> None:
+    def categories(
+        self, positions: Sequence[float], labels: Sequence[str], room: float, head: str = ""
+    ) -> None:
         """Labels in place of a numeric axis, each wrapped to `room` pixels, and a `head` to their left."""
         wrapped = [text.wrap(label, room - 3) for label in labels]
         base = self._drawing.rows("base", pd.DataFrame({"x": [self._x.low], "x2": [self._x.high]}))
@@ -41,7 +43,12 @@ class Below:
             "categories", pd.DataFrame({"x": positions, "text": wrapped, "top": self._top, "ink": INK})
         )
         if head:
-            self._margin("category_head", pd.DataFrame({"text": [head], "top": self._top, "ink": INK}), align="right", x=-8)
+            self._margin(
+                "category_head",
+                pd.DataFrame({"text": [head], "top": self._top, "ink": INK}),
+                align="right",
+                x=-8,
+            )
         self._top += LINE * max(map(text.line_count, wrapped), default=1) + 4
 
     def table(self, cells: pd.DataFrame, rows: Sequence[str], title: str = "") -> None:

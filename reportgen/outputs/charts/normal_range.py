@@ -23,7 +23,7 @@ class NormalRange:
 
     @classmethod
     def of(cls, records: pd.DataFrame) -> "NormalRange":
-        known = [name for name in _SIDES if records[name].notna().any()]
+        known = [name for name in _SIDES if name in records and records[name].notna().any()]
         rows = [(*_SIDES[name], records[name].min(), records[name].max()) for name in known]
         return cls(
             pd.DataFrame(rows, columns=["label", "side", "low", "high"]).astype({"low": float, "high": float})

@@ -1,7 +1,7 @@
 """The kind `box_plot`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
@@ -18,7 +18,7 @@ from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts.cells import SUMMARY_LABELS, summary_cells
 from reportgen.outputs.parts.measurements import RANGE, Series
 from reportgen.outputs.parts.tally import describe, tidy
-from reportgen.outputs.parts.visits import by_visit, changes, visit_table
+from reportgen.outputs.parts.visits import as_change, by_visit, visit_table
 from reportgen.stats.rounding import plain, settled
 from reportgen.stats.summaries import STATISTICS
 
@@ -50,15 +50,9 @@ class Boxes(Results):
 
 def compute(selection: Selection, options: BoxOptions) -> Iterator[Boxes]:
     change = options.value == "change"
-    if change:
-        selection.data()["CHG"]
-    for series in by_visit(selection, options, ["CHG", "POSTBLFL", *RANGE[:2]] if change else RANGE[:2]):
+    for series in by_visit(selection, options, ["CHG", "POSTBLFL"] if change else RANGE[:2]):
         if change:
-            records = changes(series).assign(
-                AVAL=lambda rows: rows["CHG"], ANRLO=float("nan"), ANRHI=float("nan")
-            )
-            series = replace(series, records=records, visits=tuple(records["visit"].unique()))
-            series = series.without(records["AVAL"].isna(), "with no baseline")
+            series = as_change(selection, series)
         if options.scale == "log":
             series = series.without(
                 series.records["AVAL"] <= 0, "at or below zero, which a log axis cannot show"

@@ -1,5 +1,6 @@
 """Laboratory values, vital signs and the like: one series for each parameter and time point."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -63,6 +64,15 @@ class Series:
 
     def noting(self, note: str) -> "Series":
         return replace(self, notes=(*self.notes, note))
+
+
+def shared_footnotes(group: Sequence[Series]) -> list[str]:
+    """The footnotes of a display that holds many series, with what each left out summed."""
+    omitted: Counter[str] = Counter()
+    for count, reason in (part for series in group for part in series.omitted):
+        omitted[reason] += count
+    notes = dict.fromkeys(note for series in group for note in series.notes)
+    return [*notes, *left_out((count, reason) for reason, count in omitted.items())]
 
 
 def parameter_codes(selection: Selection, wanted: Sequence[str], dataset: str | None = None) -> list[str]:
@@ -212,13 +222,16 @@ def _with_values(selection: Selection, series: Series, dataset: str | None) -> S
     return series.without(series.records["AVAL"].isna(), "with no value")
 
 
+def range_of(flags: pd.Series) -> pd.Series:
+    """LOW, NORMAL or HIGH, however a study spells them; otherwise missing."""
+    flags = as_text(flags)
+    return flags.map({text: _RANGES.get(text[0].upper()) for text in flags.dropna().unique()}).astype("str")
+
+
 def with_range(selection: Selection, records: pd.DataFrame, dataset: str | None) -> pd.DataFrame:
     """`range` is LOW, NORMAL, HIGH or missing: by the flag, or else by the record's own limits."""
     by_limits = against_limits(records["AVAL"], records["ANRLO"], records["ANRHI"])
-    flags = as_text(records["ANRIND"])
-    flagged = flags.map({text: _RANGES.get(text[0].upper()) for text in flags.dropna().unique()}).astype(
-        "str"
-    )
+    flagged = range_of(records["ANRIND"])
     both = flagged.notna() & by_limits.notna()
     differing = int((both & flagged.ne(by_limits)).sum())
     if differing > DISAGREEMENT * both.sum():

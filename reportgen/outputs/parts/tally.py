@@ -15,9 +15,18 @@ COUNTS = ("n", "N", "pct")
 class _Cells:
     """A cell for each arm within each combination of `by` that occurs, in order of first occurrence."""
 
-    def __init__(self, records: pd.DataFrame, by: Sequence[str], arms: Arms, total: bool) -> None:
+    def __init__(
+        self,
+        records: pd.DataFrame,
+        by: Sequence[str],
+        arms: Arms,
+        total: bool,
+        every: pd.MultiIndex | None = None,
+    ) -> None:
         labels = arms.with_total if total else arms.labels
-        if by:
+        if every is not None:
+            group, keys = every.get_indexer(pd.MultiIndex.from_frame(records[list(by)])), every.to_frame()
+        elif by:
             group = records.groupby(list(by), sort=False, dropna=False, observed=True).ngroup().to_numpy()
             keys = records[list(by)].iloc[np.unique(group, return_index=True)[1]]
         else:
@@ -48,14 +57,17 @@ def tally(
     denominators: Mapping[str, int],
     *,
     total: bool = True,
+    every: pd.MultiIndex | None = None,
 ) -> pd.DataFrame:
     """For each combination of `by` and every arm: `n` subjects of `N`, `pct`, `events` and the `subjects`.
 
-    A subject counts once a row. An arm with no records has a row of zeros.
+    A subject counts once a row. An arm with no records has a row of zeros. `every` lists all combinations, in
+    order, for those that do not occur to have rows too.
     """
-    cells = _Cells(records, by, arms, total)
+    cells = _Cells(records, by, arms, total, every)
     subjects = cells.subjects()
-    frame = cells.frame.assign(n=[len(ids) for ids in subjects], N=cells.frame["arm"].map(denominators))
+    sizes = np.array([denominators.get(arm, np.nan) for arm in cells.frame["arm"].tolist()])
+    frame = cells.frame.assign(n=[len(ids) for ids in subjects], N=sizes)
     return frame.assign(
         pct=100 * frame["n"] / frame["N"].where(frame["N"] > 0),
         events=np.bincount(cells.cell, minlength=len(frame)),

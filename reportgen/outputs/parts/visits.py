@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -70,6 +71,23 @@ def changes(series: Series) -> pd.DataFrame:
     return records[after & ~records["ABLFL"].eq("Y").groupby(records["visit"]).transform("mean").gt(0.5)]
 
 
+def as_change(selection: Selection, series: Series, *, anchored: bool = False) -> Series:
+    """The series with change from baseline in place of AVAL. If `anchored`, it starts at baseline, with zero."""
+    selection.data()["CHG"]
+    records = changes(series).assign(AVAL=lambda rows: rows["CHG"])
+    if anchored and len(records):
+        baseline = series.records[series.records["ABLFL"].eq("Y")]
+        baseline = baseline[
+            baseline["visit"].isin(baseline["visit"].mode()[:1]) & ~baseline["visit"].isin(records["visit"])
+        ]
+        records = pd.concat([baseline.assign(AVAL=0.0), records])
+    shown = set(records["visit"].unique())
+    series = replace(
+        series, records=records, visits=tuple(visit for visit in series.visits if visit in shown)
+    )
+    return series.without(records["AVAL"].isna(), "with no baseline")
+
+
 def _in_order(records: pd.DataFrame) -> tuple[str, ...]:
     keys = records.groupby("visit")[["AVISITN", "ADY"]].median()
     return tuple(keys.loc[natural(keys.index)].sort_values(["AVISITN", "ADY"], kind="stable").index)
@@ -130,19 +148,21 @@ def visit_table(
     parts: Mapping[str, pd.DataFrame],
     labels: Sequence[str],
     cells: Callable[[Any], Sequence[Cell]],
+    visits: Sequence[str] = (),
 ) -> Table:
     """Arms under each visit. `parts` are frames by `visit` and `arm`, side by side under their names.
 
-    `cells` turns one of their rows into a cell for each of `labels`.
+    `cells` turns one of their rows into a cell for each of `labels`. The `visits` are by default the first part's.
     """
     found = [{(row.visit, row.arm): row for row in part.itertuples()} for part in parts.values()]
     columns = [
         Column("Visit and arm", "left"),
         *(Column(label, group=name) for name in parts for label in labels),
     ]
-    alone = len({arm for _, arm in found[0]}) == 1
+    arms = list(dict.fromkeys(arm for _, arm in found[0]))
+    alone = len(arms) == 1
     rows, last = [], None
-    for visit, arm in found[0]:
+    for visit, arm in product(visits, arms) if visits else found[0]:
         values = [
             cell
             for part in found
