@@ -1,18 +1,26 @@
 """The kind `concentration_events`."""
 
-from typing import NoReturn
-
-from reportgen.config.options import FigureOptions
-from reportgen.errors import InputError
+from reportgen.data.selection import Selection
+from reportgen.model import Block
 from reportgen.outputs.kind import Kind
+from reportgen.outputs.kinds.concentration_events.chart import figures
+from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions
+from reportgen.outputs.kinds.concentration_events.results import Graphs, compute
+from reportgen.outputs.kinds.concentration_events.tables import tables
 
 
-class Unfinished(FigureOptions):
-    """Not available yet."""
+def present(results: Graphs, selection: Selection, options: ConcentrationOptions) -> list[Block]:
+    return [*figures(results, selection, options), *tables(results)]
 
 
-def _refuse(*_: object) -> NoReturn:
-    raise InputError("this kind is not available yet.")
-
-
-KIND = Kind(label="Figure", title="Chart", options=Unfinished, compute=_refuse, present=_refuse, closed_only=True)
+KIND = Kind(
+    label="Figure",
+    title=lambda options: f"Concentrations and adverse events by {options.view} and treatment",
+    options=ConcentrationOptions,
+    compute=compute,
+    present=present,
+    dataset="adpc",
+    landscape=False,
+    closed_only=True,
+    steps=("graph", "subject"),
+)

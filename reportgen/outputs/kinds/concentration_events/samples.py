@@ -1,0 +1,136 @@
+"""The concentrations that are drawn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reportgen.data.ordering import as_text, levels
+from reportgen.data.selection import Selection
+from reportgen.data.values import as_number
+from reportgen.errors import InputError, suggest
+from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions
+from reportgen.outputs.kinds.concentration_events.timing import Timing
+from reportgen.outputs.parts.cells import left_out
+
+_BELOW = r"\s*(<|≤|B\.?L\.?O?\.?Q|BQL|BLLOQ|LLOQ|LOQ|BLD|BELOW|N\.?[DQ]\.?$|NOT (DETECT|QUANTIF))"
+_EXCRETA = r"URINE|FA?ECES|FA?ECAL|STOOL"
+_RULES = {"zero": "taken as zero", "half": "taken as half the limit", "omit": "not drawn"}
+
+
+@dataclass(frozen=True)
+class Analyte:
+    """One parameter in one specimen and unit.
+
+    `rows` has `profile`, `hour`, `value`, `below` (the limit), `nominal`, and `fault`: why it is left out, if
+    it is. Its index is the record's row. `doses` has the `profile` and `hour` of each dose record.
+    """
+
+    keys: dict[str, str]
+    name: str
+    unit: str
+    rows: pd.DataFrame
+    doses: pd.DataFrame
+
+
+def analytes(selection: Selection, options: ConcentrationOptions, timed: Timing) -> Iterator[Analyte]:
+    """Of the whole dataset. An analyte's rows include those of no analyte, with their fault."""
+    data = selection.data()
+    rows = timed.records.join(_values(selection, options))
+    code = as_text(data.maybe("PARAMCD")).fillna("CONC")
+    name = as_text(data.maybe("PARAM")).fillna("Concentration")
+    specimen = as_text(data.maybe("--SPEC")).str.upper()
+    dosing = code.str.upper().str.fullmatch(r"DOSE[APN]?") | as_number(data.maybe("EVID")).eq(1)
+    wanted = _among(code.mask(dosing), options.parameters, "parameter", selection)
+    wanted &= _among(specimen, options.specimens, "specimen", selection) & ~dosing
+    excreted = wanted & specimen.fillna(name.str.upper()).str.contains(_EXCRETA)
+    excreted &= not options.specimens and bool((wanted & ~excreted).any())
+    if options.parameters:  # one that was asked for is shown, even if it was measured in urine alone
+        excreted &= code.isin(code[wanted & ~excreted])
+    rows["fault"] = rows["fault"].mask(excreted, "of urine or faeces").mask(dosing, "of doses")
+    unit = as_text(data.maybe("AVALU"))
+    unit = unit.fillna(unit.groupby([code, specimen], dropna=False).transform("first"))
+    keys = pd.DataFrame({"parameter": code, "specimen": specimen, "unit": unit}).fillna("")[
+        wanted & ~excreted
+    ]
+    order = {text: at for at, text in enumerate(levels(data, "PARAMCD") if data.has("PARAMCD") else ())}
+    order |= {
+        text: at for text in order for at, w in enumerate(options.parameters) if w.upper() == text.upper()
+    }
+    groups = sorted(keys.groupby(list(keys)).groups.items(), key=lambda item: order.get(item[0][0], 0))
+    for (parameter, matrix, units), index in groups:
+        label = name[index[0]].removesuffix(f" ({units})")
+        label += f", {matrix.lower()}" if matrix.lower() not in label.lower() else ""
+        named = {"parameter": parameter}
+        named |= {key: text for key, text in (("specimen", matrix), ("unit", units)) if text}
+        others = rows[dosing | (excreted & (code.eq(parameter) | ~code.isin(keys["parameter"])))]
+        own = pd.concat([_once(rows.loc[index]), others])
+        yield Analyte(named, label, units, own, rows.loc[dosing & (rows["hour"] > 0), ["profile", "hour"]])
+
+
+def _among(values: pd.Series, wanted: Sequence[str], noun: str, selection: Selection) -> pd.Series:
+    known = sorted(values.dropna().unique())
+    for word in wanted:
+        if word.upper() not in map(str.upper, known):
+            message = f'{selection.data().dataset.title} has no {noun} "{word}"'
+            if selection.study.cutoff is None:
+                raise InputError(f"{message}.{suggest(word, known)}")
+            selection.warn(f"{message} up to the cut-off.")
+    return values.str.upper().isin([word.upper() for word in wanted]) | (not wanted)
+
+
+def _values(selection: Selection, options: ConcentrationOptions) -> pd.DataFrame:
+    data = selection.data()
+    value = data.maybe("AVAL") if data.has("AVALC") else data["AVAL"]
+    text = data.texts("AVAL").fillna(as_text(data.maybe("AVALC")))
+    text = text.fillna(as_text(data.maybe("--ORRES")).where(value.isna() | value.eq(0))).str.upper()
+    derived = as_text(data.maybe("DTYPE"))
+    limit = as_number(data.maybe("ALLOQ"))
+    below = text.str.match(_BELOW) | derived.str.contains("LOQ|BLQ") | (value < limit)
+    value = value.fillna(as_number(data.maybe("AVALC")))
+    limit = limit.fillna(as_number(text.str.extract(r"^\s*[<≤]=?\s*([\d.,]+)")[0]))
+    stand_in = {"zero": 0.0, "half": limit / 2, "omit": np.nan}[options.below_limit]
+    fault = pd.Series(index=value.index, dtype="str").mask(value.isna() & ~below, "with no value")
+    return pd.DataFrame(
+        {"value": value.mask(below, stand_in), "below": below, "derived": derived.notna(), "fault": fault}
+    )
+
+
+def _once(rows: pd.DataFrame) -> pd.DataFrame:
+    """Marks copies: derived records of a sample that is there already, and records that repeat another."""
+    rows = rows.sort_values(["profile", "hour", "derived"], kind="stable")
+    fault = rows["fault"].mask(rows["fault"].isna() & rows["hour"].isna(), "with no time")
+    good = rows[fault.isna()]
+    copied = good.duplicated(["profile", "hour"]) & good["derived"]
+    copied |= good.duplicated(["profile", "hour", "value", "below"])
+    return rows.assign(fault=fault.mask(copied.reindex(rows.index, fill_value=False), "copied from others"))
+
+
+def sample_notes(selection: Selection, options: ConcentrationOptions, rows: pd.DataFrame) -> list[str]:
+    """The footnotes for these rows of an analyte, and a warning if its profiles seem to be mixed."""
+    title, kept = selection.data().dataset.title, rows[rows["fault"].isna()]
+    below, notes = kept[kept["below"]], []
+    if options.below_limit == "half" and below["value"].isna().any():
+        raise InputError(
+            f"below_limit: half needs the limit of quantification, which {title} lacks for "
+            f"{below['value'].isna().sum():,} values. Choose zero or omit, or say where it is: "
+            "variables: {ALLOQ: COLUMN}"
+        )
+    if len(below):
+        rule = _RULES[options.below_limit]
+        notes.append(
+            f"BLQ: below the limit of quantification, {rule}: {len(below):,} of {len(kept):,} values."
+        )
+    if options.scale == "log" and (count := (kept["value"] <= 0).sum()):
+        notes.append(
+            f"A log axis cannot show zero, so these values stand at its foot, off the line: {count:,}."
+        )
+    if count := kept["nominal"].sum():
+        notes.append(f"Samples with no actual time stand at their planned time: {count:,}.")
+    if count := kept.duplicated(["profile", "hour"]).sum():
+        selection.warn(
+            f"{title}: {count:,} samples have the hour of another in the same profile, and another value. All are "
+            "drawn. If they are of different periods, say which column tells: variables: {APERIOD: COLUMN}"
+        )
+    return notes + left_out((count, why) for why, count in sorted(rows["fault"].value_counts().items()))

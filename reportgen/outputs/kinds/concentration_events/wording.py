@@ -1,0 +1,39 @@
+"""Hours and concentrations as text, the same in graphs, tooltips and tables."""
+
+import math
+
+import pandas as pd
+
+from reportgen.stats.rounding import fixed
+
+
+def hours(value: float) -> str:
+    """To a hundredth, with no padding zeros."""
+    return _trimmed(fixed(value, 2))
+
+
+def amounts(samples: pd.DataFrame) -> list[str]:
+    """To four significant digits."""
+    return [
+        "BLQ" if below else _trimmed(fixed(value, max(3 - math.floor(math.log10(abs(value) or 1)), 0)))
+        for value, below in zip(samples["value"], samples["below"], strict=True)
+    ]
+
+
+def starts(events: pd.DataFrame) -> list[str]:
+    return ["≈" * row.rough_start + hours(row.start) for row in events.itertuples()]
+
+
+def ends(events: pd.DataFrame) -> list[str]:
+    return [
+        "Ongoing"
+        if row.ongoing
+        else "Not known"
+        if math.isnan(row.end)
+        else "≈" * row.rough_end + hours(row.end)
+        for row in events.itertuples()
+    ]
+
+
+def _trimmed(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if "." in text else text
