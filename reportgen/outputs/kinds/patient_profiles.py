@@ -1,5 +1,6 @@
 """The kind `patient_profiles`."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -32,6 +33,9 @@ from reportgen.outputs.timeline.layout import lay_out
 from reportgen.outputs.timeline.options import HistoryOptions
 from reportgen.outputs.timeline.spans import EVENTS
 
+_ACROSS = 3
+_TALL = 560
+"""A timeline of more pixels cannot share the first page with the facts, so the listings do."""
 _USUAL_SET = ("died", "serious", "withdrawn")
 
 
@@ -88,11 +92,13 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Profile]:
         )
     for subject in printed:
         own, *records = cut.listings(subject)
+        drawn = replace(figure, data=cut.data(subject), title="")
+        blocks: list[Block] = [*records, drawn] if layout.bottom[subject] > _TALL else [drawn, *records]
         yield Profile(
             subtitle=f"Subject {subject}",
             footnotes=[" ".join([*history.footnotes(subject), *notes])],
             medium="print",
-            blocks=[_pairs(own), replace(figure, data=cut.data(subject), title=""), *records],
+            blocks=[_pairs(own), *blocks],
         )
 
 
@@ -155,16 +161,18 @@ def _abnormal(selection: Selection) -> tuple[list[Listing], list[pd.DataFrame]]:
 
 
 def _pairs(facts: Listing) -> Table:
-    """One subject's facts, in two columns of names and values."""
+    """One subject's facts, in columns of names and values."""
     pairs = [
         (Cell(column.label, strong=True), Cell(text))
         for column, text in zip(facts.columns, facts.cells.iloc[0], strict=True)
         if text
     ]
-    half = -(-len(pairs) // 2)
-    pairs += [(Cell(""), Cell(""))] * (len(pairs) % 2)
-    columns = tuple(Column(label, "left") for label in ("Key facts", "", "", ""))
-    return Table(columns, tuple(Row((*pairs[at], *pairs[at + half])) for at in range(half)))
+    down = math.ceil(len(pairs) / _ACROSS)
+    pairs += [(Cell(""), Cell(""))] * (down * _ACROSS - len(pairs))
+    columns = (Column("Key facts", "left"), *[Column("", "left")] * (2 * _ACROSS - 1))
+    return Table(
+        columns, tuple(Row(tuple(cell for pair in pairs[at::down] for cell in pair)) for at in range(down))
+    )
 
 
 KIND = Kind(

@@ -24,6 +24,12 @@ DAY_NOTE = "Study days are in brackets after dates. Partial dates are as recorde
 ONGOING = "Ongoing"
 _MARKS = {"HIGH": " H", "LOW": " L", "ABNORMAL": " A"}
 _DAYS = {"ADT": "ADY", "ASTDT": "ASTDY", "AENDT": "AENDY"}
+_OUTCOMES = {
+    "RECOVERED/RESOLVED": "Resolved",
+    "RECOVERING/RESOLVING": "Resolving",
+    "NOT RECOVERED/NOT RESOLVED": "Not resolved",
+    "RECOVERED/RESOLVED WITH SEQUELAE": "Resolved with sequelae",
+}
 _KNOWN_PART = {"D": len("2014-01"), "M": len("2014"), "Y": 0}
 
 
@@ -45,10 +51,13 @@ class Fields:
     def __init__(self, selection: Selection, records: pd.DataFrame, dataset: str | None = None) -> None:
         self._selection, self._dataset, self.cutoff = selection, dataset, selection.study.cutoff
         self.data, self.records, self.rows = selection.data(dataset), records, records.index
+        self._values: dict[str, pd.Series] = {}
 
     def values(self, name: str) -> pd.Series:
         """A variable, all missing if there is none."""
-        return self.data.maybe(name).iloc[self.rows]
+        if name not in self._values:
+            self._values[name] = self.data.maybe(name).iloc[self.rows]
+        return self._values[name]
 
     def text(self, name: str) -> pd.Series:
         values = self.values(name)
@@ -82,29 +91,33 @@ class Fields:
         known = tuple(filter(self.data.has, names))
         return [Field(label, join([self.text(name) for name in known], separator), known)] if known else []
 
-    def _imputed(self, name: str) -> pd.Series:
-        """Whether a date was completed from a partial one, as its flag (ASTDTF) says."""
-        return as_text(self.values(f"{name}F")).isin(list(_KNOWN_PART))
+    def _imputed(self, name: str) -> dict[int, pd.Series]:
+        """By the length of the part that was recorded, the dates that a flag (ASTDTF) says were completed."""
+        if not self.data.has(f"{name}F"):
+            return {}
+        return {length: self.text(f"{name}F").eq(flag) for flag, length in _KNOWN_PART.items()}
 
     def day(self, name: str) -> pd.Series:
         """The study day of a date that was recorded whole."""
         days = self.values(_DAYS[name]) if name in _DAYS else pd.Series(np.nan, self.rows)
         if days.isna().any():
             days = days.fillna(study_day(self.values(name), self.values("TRTSDT")))
-        return days.mask(self._imputed(name))
+        for imputed in self._imputed(name).values():
+            days = days.mask(imputed)
+        return days
 
     def day_bounds(self, name: str) -> tuple[pd.Series, pd.Series]:
         """The first and the last study day on which a date may lie, be it whole or partial."""
         days, first_dose = self.day(name), self.values("TRTSDT")
-        if days.notna().all():
+        if days.notna().all() or (partial := self._recorded(name).where(days.isna())).isna().all():
             return days, days
-        earliest, latest = date_bounds(self._recorded(name).where(days.isna()))
+        earliest, latest = date_bounds(partial)
         return days.fillna(study_day(earliest, first_dose)), days.fillna(study_day(latest, first_dose))
 
     def _recorded(self, name: str) -> pd.Series:
-        texts, flags = self.text(name), as_text(self.values(f"{name}F"))
-        for flag, length in _KNOWN_PART.items():
-            texts = texts.mask(flags.eq(flag), texts.str[:length] if length else None)
+        texts = self.text(name)
+        for length, imputed in self._imputed(name).items():
+            texts = texts.mask(imputed, texts.str[:length] if length else None)
         return texts
 
     def date(self, name: str, label: str) -> Field:
@@ -216,15 +229,25 @@ def term(fields: Fields, label: str) -> Field:
 
 def event_fields(fields: Fields) -> list[Field]:
     """The usual columns of adverse events."""
-    serious = [replace(f, flagged=f.texts.eq("Y")) for f in fields.optional(AESER="Serious")]
-    return [
-        term(fields, "Event"),
-        fields.date("ASTDT", "Start"),
-        event_end(fields),
-        *fields.optional(AESEV="Severity", AETOXGR="Grade"),
-        *serious,
-        *fields.optional(AEREL="Relationship", AEACN="Action taken", AEOUT="Outcome"),
-    ]
+    coded = fields.optional(
+        AESEV="Severity",
+        AETOXGR="Grade",
+        AESER="Serious",
+        AEREL="Relationship",
+        AEACN="Action taken",
+        AEOUT="Outcome",
+    )
+    return [term(fields, "Event"), fields.date("ASTDT", "Start"), event_end(fields), *map(_brief, coded)]
+
+
+def _brief(field: Field) -> Field:
+    """Controlled terms in as little width as they can take, so that an event keeps to one line."""
+    words = {
+        text: _OUTCOMES.get(text, text.capitalize() if text.isupper() else text)
+        for text in field.texts.dropna().unique()
+    }
+    serious = field.texts.eq("Y") if field.variables == ("AESER",) else None
+    return replace(field, texts=field.texts.map(words).astype("str"), flagged=serious)
 
 
 def value_fields(fields: Fields) -> list[Field]:

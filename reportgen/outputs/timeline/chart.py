@@ -33,19 +33,19 @@ def timeline(selection: Selection, history: History, layout: Layout) -> Figure:
     layers = [
         corners.mark_rect(x=at("x"), x2=at("x2"), y=0, y2=at("y2"), opacity=0),
         rows["bars"]
-        .mark_rule(x2=at("x2"), y2=at("y"), color=at("ink"), strokeWidth=at("size"))
-        .encode(**pixels, tooltip=tooltip),
+        .mark_rule(color=at("ink"), strokeWidth=at("size"))
+        .encode(**pixels, x2="x2:Q", tooltip=tooltip),
         rows["marks"].mark_point(**place, **point, fill=at("fill"), strokeWidth=1).encode(tooltip=tooltip),
         rows["points"].mark_line(color=COLOURS[0], strokeWidth=1.2).encode(detail="what:N", **pixels),
         rows["points"].mark_point(**place, **point, fill=at("ink"), strokeWidth=0.8).encode(tooltip=tooltip),
         curtain.mark_rect(x=at("x"), x2=width + 10, y=3, y2=at("y2"), color="white", opacity=1),
-        curtain.mark_rule(y=3, y2=at("y2"), color=INK).encode(x=pixels["x"]),
+        curtain.mark_rule(color=INK).encode(x=pixels["x"], y=alt.value(3), y2=alt.value(at("y2"))),
     ]
     behind = [
         rows["bands"].mark_rect(**place, x2=at("x2"), y2=at("y2"), color=MUTED, opacity=0.13),
         rows["rules"]
-        .mark_rule(x2=at("x2"), y2=at("y2"), color=at("ink"), strokeDash=dashes("dash"))
-        .encode(**pixels),
+        .mark_rule(color=at("ink"), strokeDash=dashes("dash"))
+        .encode(**pixels, x2="x2:Q", y2="y2:Q"),
     ]
     labels = rows["labels"].mark_text(
         **place, align=at("align"), baseline="middle", color=at("ink"), fontWeight=at("weight")

@@ -128,7 +128,7 @@ def _distinct(section: str, fields: Fields, columns: list[Field], rows: pd.DataF
 
 
 def _in_order(selection: Selection, records: pd.DataFrame, dataset: str) -> Fields:
-    start = _days(Fields(selection, records, dataset), "ASTDT", "AENDT")["start"].fillna(-np.inf)
+    start = Fields(selection, records, dataset).day_bounds("ASTDT")[0].fillna(-np.inf)
     return Fields(selection, records.loc[start.sort_values(kind="stable").index], dataset)
 
 

@@ -1,0 +1,70 @@
+import pandas as pd
+import pytest
+
+from reportgen import limits
+from reportgen.model import Profiles
+from tests.histories import TABLES, captioned, column
+
+
+@pytest.fixture
+def study(small):
+    return small(**TABLES)
+
+
+def printed(ran):
+    return [d.subtitle.split()[1] for d in ran.displays if d.subtitle.startswith("Subject ")]
+
+
+def test_the_site_has_everyone_and_print_has_the_notable(study):
+    ran = study.run(kind="patient_profiles")
+    assert [display.medium for display in ran.displays] == ["screen", *["print"] * 4]
+    (profiles,) = ran.displays[0].blocks
+    assert isinstance(profiles, Profiles)
+    assert column(profiles.facts, "Subject") == ["S1", "S2", "S3", "S10"]
+    assert column(profiles.facts, "Events") == ["4", "1", "0", "1"]
+    assert column(profiles.facts, "Died") == ["No", "Yes", "No", "No"]
+    assert column(captioned(profiles.listings, "Abnormal values"), "Value") == ["310.5 H", "<5 L"]
+    assert printed(ran) == ["S1", "S2", "S3"]
+
+
+def test_a_printed_profile_is_the_sites_cut_to_one_subject(study):
+    ran = study.run(kind="patient_profiles", subjects="S2", facts="TRTDURD")
+    whole, (figure,) = ran.displays[0].blocks[0].timeline, ran.figures
+    assert figure.spec is whole.spec
+    bars = whole.data["bars"]
+    pd.testing.assert_frame_equal(figure.data["bars"], bars[bars["subject"] == "S2"].reset_index(drop=True))
+    assert column(captioned(ran.listings, "Adverse events"), "End") == ["2020-02-04 (25)"]
+    cells = [cell.text for row in ran.tables[0].rows for cell in row.cells]
+    assert dict(zip(cells[::2], cells[1::2], strict=True))["Duration of treatment (days)"] == "20"
+
+
+def test_each_number_is_in_the_results_once(study):
+    numbers = study.run(kind="patient_profiles").numbers
+    assert not numbers.drop(columns="value").duplicated().any()
+
+
+def test_a_large_default_set_is_cut_short_with_a_warning(study, monkeypatch):
+    monkeypatch.setattr(limits, "DISPLAYS_PER_BY", 1)
+    ran = study.run(kind="patient_profiles")
+    assert printed(ran) == ["S2"]  # deaths go first
+    assert any("Only 1 of 3" in warning for warning in ran.warnings)
+
+
+def test_nobody_need_be_printed(study):
+    assert printed(study.run(kind="patient_profiles", subjects="none")) == []
+
+
+def test_a_study_of_one_subject_and_no_dates(small):
+    ran = small(adsl="USUBJID,TRT01A\n1,A").run(kind="patient_profiles", subjects="all")
+    assert printed(ran) == ["1"]
+    assert "Medications were not collected" in ran.footnotes
+
+
+def test_the_pilot(pilot):
+    ran = pilot.run(kind="patient_profiles")
+    profiles = ran.displays[0].blocks[0]
+    assert len(profiles.facts.cells) == 254
+    assert len(captioned(profiles.listings, "Adverse events").cells) == 1191
+    assert {"01-701-1211", "01-704-1445", "01-710-1083", "01-718-1170"} <= set(printed(ran))
+    labels = profiles.timeline.data["labels"]
+    assert labels.loc[labels["align"] == "center", "text"].astype(int).min() > -100
