@@ -57,7 +57,7 @@ def animated(
             placed = rows.assign(**{_STEP: rows[column].map(steps)}).dropna(subset=_STEP).astype({_STEP: int})
             moving = _with_between(placed, len(labels), animate, (figure.glides or {}).get(name))
             data[name] = moving.drop(columns=_STEP).sort_values(FRAME, kind="stable", ignore_index=True)
-    printed = _printed(labels, animate.print)
+    printed = printed_frames(labels, animate.print)
     lead = f"{figure.title}: {prefix}" if figure.title else prefix
     frames = []
     for at, label in enumerate(labels):
@@ -96,7 +96,7 @@ def _with_between(rows: pd.DataFrame, steps: int, animate: Animate, glide: Glide
     return pd.concat(parts)
 
 
-def _printed(labels: Sequence[str], wanted: Sequence[str]) -> set[str]:
+def printed_frames(labels: Sequence[str], wanted: Sequence[str]) -> set[str]:
     if not wanted:
         return {labels[round(at)] for at in np.linspace(0, len(labels) - 1, min(len(labels), MOST_PRINTED))}
     words = {word.casefold() for word in wanted}
