@@ -23,7 +23,9 @@ from reportgen.outputs.parts.liver import BILIRUBIN_LINE, LINES, LiverCodes, liv
 from reportgen.outputs.parts.tally import COUNTS, tally, tidy
 from reportgen.stats.rounding import fixed
 
-_LIVER_NOTE = "Liver case: peak ALT or AST ≥3 × ULN, or peak bilirubin ≥2 × ULN. It is new if it crossed either line since."
+_LIVER_NOTE = (
+    "Liver case: peak ALT or AST ≥3 × ULN, or peak bilirubin ≥2 × ULN. A new one crossed a line since."
+)
 _MATCH_NOTE = "Records are matched by subject and content, so reassigned sequence numbers change nothing."
 # The level in the results file, the row's label, and the statistic that it shows.
 _LINES = (

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.config.options import MeasurementOptions
+from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.rules.measurements import against_limits
 from reportgen.data.selection import Selection
@@ -230,24 +231,34 @@ def range_of(flags: pd.Series) -> pd.Series:
 
 def with_range(selection: Selection, records: pd.DataFrame, dataset: str | None) -> pd.DataFrame:
     """`range` is LOW, NORMAL, HIGH or missing: by the flag, or else by the record's own limits."""
-    by_limits = against_limits(records["AVAL"], records["ANRLO"], records["ANRHI"])
-    flagged = range_of(records["ANRIND"])
+    flagged, by_limits, differing, known = _both_ranges(records)
+    if differing > DISAGREEMENT * known:
+        selection.note(
+            f"The range flag, which is used, and the limits disagree on {differing:,} of {known:,} records."
+        )
+        _check_flag(selection, selection.data(dataset))
+    return records.assign(range=flagged.fillna(by_limits))
+
+
+def _both_ranges(records: pd.DataFrame) -> tuple[pd.Series, pd.Series, int, int]:
+    """The ranges by flag and by limits, the number of records on which they differ, and that with both."""
+    flagged, by_limits = (
+        range_of(records["ANRIND"]),
+        against_limits(records["AVAL"], records["ANRLO"], records["ANRHI"]),
+    )
     both = flagged.notna() & by_limits.notna()
-    differing = int((both & flagged.ne(by_limits)).sum())
-    if differing > DISAGREEMENT * both.sum():
-        data = selection.data(dataset)
+    return flagged, by_limits, int((both & flagged.ne(by_limits)).sum()), int(both.sum())
+
+
+def _check_flag(selection: Selection, data: Lookup) -> None:
+    *_, differing, known = _both_ranges(pd.DataFrame({name: data.maybe(name) for name in ("AVAL", *RANGE)}))
+    if differing > DISAGREEMENT * known:
+        column = data.used["ANRIND"].column
         others = [
-            c
-            for c in data.dataset.columns
-            if c.endswith("NRIND") and c not in ("BNRIND", data.used["ANRIND"].column)
+            c for c in data.dataset.columns if c.endswith("NRIND") and c not in ("BNRIND", "ANRIND", column)
         ]
         selection.warn(
-            f"{data.dataset.title}: the range flag {data.used['ANRIND'].column} and the limits disagree on "
-            f"{differing:,} of {both.sum():,} records. The flag is used."
-            + (
-                f" To use another, add variables: {{ANRIND: {others[0]}}}"
-                if others and "ANRIND" not in data.dataset.mapping
-                else ""
-            )
+            f"{data.dataset.title}: the range flag {column} and the limits disagree on {differing:,} of "
+            f"{known:,} records. The flag is used."
+            + (f" To use another, add variables: {{ANRIND: {others[0]}}}" if others else "")
         )
-    return records.assign(range=flagged.fillna(by_limits))

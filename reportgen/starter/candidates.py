@@ -1,0 +1,84 @@
+"""The outputs of a standard safety report. `init` keeps those that the data support."""
+
+from typing import Any
+
+Output = dict[str, Any]
+_TERMS: Output = {"kind": "ae_table", "levels": ["AEDECOD"], "threshold": 5}
+
+
+def _measurements(dataset: str, stem: str, words: str) -> list[Output]:
+    own = {} if dataset == "adlb" else {"dataset": dataset}
+    return [
+        {"id": f"{stem}-outliers", "kind": "outlier_table", **own, "title": f"{words}: outliers"},
+        {"id": f"{stem}-shifts", "kind": "shift_table", **own, "title": f"{words}: shifts from baseline"},
+        {"id": f"{stem}-by-visit", "kind": "summary_by_visit", **own, "title": f"{words} by visit"},
+        {
+            "id": f"{stem}-means",
+            "kind": "mean_plot",
+            **own,
+            "value": "change",
+            "title": f"{words}: mean change",
+        },
+    ]
+
+
+SECTIONS: list[tuple[str, str, list[Output]]] = [
+    (
+        "14.1",
+        "Subjects and exposure",
+        [
+            {"id": "enrollment", "kind": "enrollment"},
+            {"id": "disposition", "kind": "disposition"},
+            {"id": "demographics", "kind": "demographics"},
+            {"id": "exposure", "kind": "exposure"},
+            {"id": "time-to-discontinuation", "kind": "kaplan_meier", "time_to": "discontinuation"},
+            {"id": "history", "kind": "ae_table", "dataset": "admh", "title": "Medical history"},
+            {"id": "medications", "kind": "ae_table", "dataset": "adcm", "title": "Other medications"},
+        ],
+    ),
+    (
+        "14.3.1",
+        "Adverse events",
+        [
+            {"id": "ae-overview", "kind": "ae_overview"},
+            {"id": "ae-soc-term", "kind": "ae_table"},
+            {"id": "ae-severity", **_TERMS, "worst": "severity"},
+            {"id": "ae-forest", "kind": "ae_forest"},
+            {"id": "ae-grass", "kind": "grass_plot", "animate": True},
+            {"id": "time-to-event", "kind": "kaplan_meier"},
+        ],
+    ),
+    (
+        "14.3.2",
+        "Deaths, serious events and discontinuations",
+        [
+            {"id": "deaths", "kind": "listing", "preset": "deaths"},
+            {"id": "serious-events", "kind": "listing", "preset": "serious_events"},
+            {"id": "discontinuations", "kind": "listing", "preset": "discontinuations"},
+        ],
+    ),
+    (
+        "14.3.4",
+        "Laboratory results",
+        [
+            {"id": "liver", "kind": "liver_plot"},
+            *_measurements("adlb", "lab", "Laboratory values"),
+            {"id": "alt-boxes", "kind": "box_plot", "parameters": ["ALT"]},
+            {"id": "alt-subjects", "kind": "scatter_plot", "parameters": ["ALT"], "animate": {"between": 4}},
+        ],
+    ),
+    ("14.3.5", "Vital signs", _measurements("advs", "vital", "Vital signs")),
+    ("14.3.6", "Electrocardiograms", _measurements("adeg", "ecg", "ECG intervals")),
+    (
+        "16.2",
+        "Subject data",
+        [
+            {"id": "abnormal-labs", "kind": "listing", "preset": "abnormal_labs"},
+            {"id": "concentrations", "kind": "concentration_events", "view": "term"},
+            {"id": "profiles", "kind": "patient_profiles"},
+        ],
+    ),
+]
+
+KEPT_EMPTY = ("deaths", "serious-events", "discontinuations", "ae-overview", "ae-soc-term")
+"""That nobody died is worth a page."""

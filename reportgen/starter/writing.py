@@ -1,0 +1,194 @@
+"""Writes the study file, and says what went into it."""
+
+import json
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from reportgen.cache import Cache
+from reportgen.config.study_file import FORMAT_VERSION
+from reportgen.data import vocabulary
+from reportgen.data.inputs import survey
+from reportgen.data.opening import open_study
+from reportgen.data.study import Study
+from reportgen.errors import InputError, Problem, some
+from reportgen.outputs.outline import read_study_file
+from reportgen.starter import guesses
+from reportgen.starter.candidates import SECTIONS, Output
+from reportgen.starter.trial import obstacle, unusable_parameters
+
+_HEAD = """\
+# A first study file, written by `reportgen init`. Check its guesses, above all the arms.
+# `reportgen kinds` lists what else can be shown, and `reportgen kinds KIND` gives the options.
+format_version: {version}
+
+study:
+  id: {id}
+  title: Safety review
+
+data:
+  folder: {folder}
+  # cutoff: YYYY-MM-DD    # reports the study as it stood that day
+"""
+
+
+def init(data_dir: Path, config: Path | None = None) -> list[str]:
+    """Writes the study file, by default `study.yaml` in the working folder, and gives the lines to print."""
+    target = config or Path("study.yaml")
+    if not data_dir.is_dir():
+        raise InputError(f"there is no folder {data_dir}. Give the folder that holds the datasets.")
+    if target.exists() or target.is_symlink():
+        raise _taken(target)
+    with TemporaryDirectory(prefix="reportgen-") as scratch:
+        try:
+            text, said = _draft(data_dir.resolve(), _from(target, data_dir), Path(scratch))
+        except InputError as error:  # the lines of the trial study file mean nothing to the user
+            raise InputError(
+                *(Problem(p.message) if p.place.startswith("trial.yaml") else p for p in error.problems)
+            ) from None
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with target.open("x", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+    except FileExistsError:
+        raise _taken(target) from None
+    except OSError as error:
+        raise InputError(f"{target} cannot be written ({error.strerror}). Choose another --config.") from None
+    return [*said, "", f"Wrote {target}. Check it, then run: reportgen build {target}"]
+
+
+def _taken(target: Path) -> InputError:
+    return InputError(f"{target} exists, and init overwrites nothing. Name a new file with --config.")
+
+
+def _from(target: Path, folder: Path) -> str:
+    with suppress(ValueError):  # on Windows, another drive has no relative path
+        return Path(os.path.relpath(folder.resolve(), target.resolve().parent)).as_posix()
+    return folder.resolve().as_posix()
+
+
+def _open(scratch: Path, data: dict[str, Any], arms: dict[str, object]) -> Study:
+    settings = {"study": {"id": "-"}, "data": data, "arms": arms, "sections": [{"title": "-"}]}
+    (scratch / "trial.yaml").write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-8")
+    config = read_study_file(scratch / "trial.yaml")
+    return open_study(config, survey(config), None, Cache(scratch / "columns"))
+
+
+def _draft(folder: Path, relative: str, scratch: Path) -> tuple[str, list[str]]:
+    study = _open(scratch, {"folder": str(folder)}, {})
+    if not study.has_denominators:
+        raise InputError(
+            f"{folder.name} has no subject-level dataset (ADSL or DM) among {some(study.names, 12)}. "
+            "Add one, or write the study file by hand and name yours: data: {subjects: NAME}"
+        )
+    arms = guesses.arms(study)
+    flags, faults = _measurement_findings(study)
+    datasets = {name: {"variables": {"ANRIND": column}} for name, column in flags.items()}
+    study = _open(scratch, {"folder": str(folder), "datasets": datasets}, arms)
+    text = _HEAD.format(
+        version=FORMAT_VERSION, id=_yaml(guesses.study_id(study, folder.name)), folder=_yaml(relative)
+    )
+    said = [f"Subjects: {len(study.ids):,} in {study.subjects.title}"]
+    if datasets:
+        text += (
+            "  datasets:               # these range flags agree with the limits better than ANRIND does\n"
+        )
+        text += "".join(f"    {name}: {_yaml(settings)}\n" for name, settings in datasets.items())
+        said += [
+            f"Range flag of {name.upper()}: {column}, which agrees best with the limits"
+            for name, column in flags.items()
+        ]
+    for part in (_population(study), _arms(study, arms), _sections(study, faults)):
+        text, said = f"{text}\n{part[0]}", [*said, *part[1]]
+    return text, said
+
+
+def _measurement_findings(study: Study) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
+    flags, faults = {}, {}
+    for standard in vocabulary.MEASUREMENT_DATASETS:
+        with suppress(InputError):  # each output that needs the dataset will say what is wrong with it
+            name = study.dataset(standard).name
+            if column := guesses.range_flag(study, name):
+                flags[name] = column
+            faults[name] = unusable_parameters(study, name)
+    return flags, faults
+
+
+def _population(study: Study) -> tuple[str, list[str]]:
+    flag = study.subjects.find("SAFFL")
+    if flag is None or not flag.values.eq("Y").any():
+        return "population: {label: All subjects}\n", [
+            "Population: all subjects, as nothing marks those who were treated"
+        ]
+    rule = "SAFFL = 'Y'" if flag.column else "subjects with a date of first dose"
+    comment = "" if flag.column else f"   # derived: {rule}"
+    text = f"population: {{label: Safety population, where: \"SAFFL = 'Y'\"}}{comment}\n"
+    return text, [f"Population: {rule} ({flag.values.eq('Y').sum():,} subjects)"]
+
+
+def _arms(study: Study, arms: dict[str, object]) -> tuple[str, list[str]]:
+    if not arms:
+        return "# arms: {variable: NAME}\n", [
+            "Arms: no usual arm variable was found, so all subjects are pooled"
+        ]
+    counts = study.roster["arm"].value_counts(sort=False)
+    text = "arms:\n" + "".join(f"  {key}: {_yaml(value)}\n" for key, value in arms.items())
+    said = [
+        f"Arms, from {arms['variable']}: {', '.join(f'{arm} ({count:,})' for arm, count in counts.items())}"
+    ]
+    if armless := int(study.roster["arm"].isna().sum()):
+        said.append(f"In no arm: {armless:,} subjects, such as screen failures")
+    if "control" in arms:
+        return text, [*said, f"Control: {arms['control']}, by its name"]
+    return f"{text}  # control: NAME         # needed for risk differences\n", [
+        *said,
+        "Control: no arm is named like one",
+    ]
+
+
+def _sections(study: Study, faults: dict[str, dict[str, str]]) -> tuple[str, list[str]]:
+    text, chosen, used = "sections:\n", [], {study.subjects.name}
+    omitted: dict[str, list[str]] = {
+        why: [f"parameter {code}"] for found in faults.values() for code, why in found.items()
+    }
+    for number, title, outputs in SECTIONS:
+        kept = []
+        for output in outputs:
+            for form in _forms(study, output, faults):
+                why, datasets = obstacle(study, form)
+                if why is None:
+                    kept.append(form)
+                    used |= datasets
+                    break
+            else:
+                omitted.setdefault(str(why), []).append(output["id"])
+        if kept:
+            text += f"  - title: {_yaml(title)}\n    number: {number}\n    outputs:\n"
+            text += "".join(f"      - {_yaml(output)}\n" for output in kept)
+            chosen.append(f"  {title}: {', '.join(output['id'] for output in kept)}")
+    read = {source.path for name in used for source in study.catalogue[name]}
+    if unused := [name for name, sources in study.catalogue.items() if not {s.path for s in sources} <= read]:
+        omitted["no output here reads them; `kind: listing` can."] = [f"dataset {name}" for name in unused]
+    left = [f"  {', '.join(names)}: {why}" for why, names in omitted.items()]
+    return text, ["", "Outputs:", *chosen, *["", "Left out:"] * bool(left), *left]
+
+
+def _forms(study: Study, output: Output, faults: dict[str, dict[str, str]]) -> list[Output]:
+    """The output as it is, then without the parameters that would stop it."""
+    dataset = study.find(output.get("dataset", "adlb"))
+    codes = faults.get(dataset.name, {}) if dataset is not None else {}
+    quoted = ", ".join("'{}'".format(code.replace("'", "''")) for code in codes)
+    return [output, *([output | {"where": f"PARAMCD not in ({quoted})"}] if codes else [])]
+
+
+def _yaml(value: Any) -> str:
+    """On one line, with quotes only where they are needed."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_yaml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_yaml, value))}]"
+    bare = isinstance(value, str) and re.fullmatch(r"[\w./][\w ./()+%-]*(?<! )", value) and value != "null"
+    return value if bare else json.dumps(value, ensure_ascii=False)
