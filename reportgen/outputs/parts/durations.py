@@ -19,14 +19,7 @@ def treatment_days(selection: Selection) -> pd.Series:
     """For each row of `selection.subjects`, the days from the first dose to the last; missing if unknown."""
     subjects = selection.subjects([], ["TRTDURD"])
     days = pd.to_numeric(subjects["TRTDURD"], errors="coerce").astype(float)
-    days = days.where(days >= 0)
-    if selection.study.cutoff is None or days.notna().all():
-        return days
-    subjects = selection.subjects([], ["TRTSDT", "TRTEDT"])
-    treated = days.isna() & subjects["TRTEDT"].isna() & subjects["TRTSDT"].notna() & _ongoing(selection)
-    if treated.any():
-        selection.note("Subjects who are still on treatment count up to the cut-off.")
-    return days.fillna(_day(selection.study.cutoff, subjects["TRTSDT"]).where(treated))
+    return days.where(days >= 0)
 
 
 def study_days(selection: Selection) -> pd.Series:
@@ -34,7 +27,8 @@ def study_days(selection: Selection) -> pd.Series:
     subjects = selection.subjects(["TRTSDT"], ["EOSDT", "DTHDT"])
     end, cutoff = subjects["EOSDT"].fillna(subjects["DTHDT"]), selection.study.cutoff
     if cutoff is not None:
-        end = end.mask(end.isna() & _ongoing(selection), cutoff)
+        status = as_text(selection.subjects([], ["EOSSTT"])["EOSSTT"]).str.upper().fillna("ONGOING")
+        end = end.mask(end.isna() & status.eq("ONGOING"), cutoff)
     if (unended := end.isna() & subjects["TRTSDT"].notna()).any():
         known = ["LSTALVDT", "TRTEDT", "TRTSDT"]
         end = end.fillna(selection.subjects([], known)[known].max(axis=1))
@@ -58,11 +52,5 @@ def onset_days(selection: Selection, events: pd.DataFrame) -> pd.Series:
     return days.fillna(1).clip(lower=1)
 
 
-def _ongoing(selection: Selection) -> pd.Series:
-    subjects = selection.subjects([], ["EOSDT", "DTHDT", "EOSSTT"])
-    status = as_text(subjects["EOSSTT"]).str.upper().fillna("ONGOING")
-    return subjects["EOSDT"].isna() & subjects["DTHDT"].isna() & status.eq("ONGOING")
-
-
-def _day(date: pd.Series | pd.Timestamp, first_dose: pd.Series) -> pd.Series:
+def _day(date: pd.Series, first_dose: pd.Series) -> pd.Series:
     return (date - first_dose).dt.days + 1.0

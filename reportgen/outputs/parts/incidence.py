@@ -84,10 +84,11 @@ def incidence(
     parts = []
     for name, level in [("", ""), *_subgroups(cuts, options.subgroups)]:
         own = lines[lines["variable"].eq("")].assign(variable=name, level=level) if name else lines
-        index = pd.MultiIndex.from_frame(own.merge(pd.DataFrame({"arm": arms}), how="cross"))
-        counts = now.counted(index, name, level)
+        counts = now.counted(own, name, level)
         if then:
-            counts = counts.join(then.counted(index, name, level)[[*COUNTS, "subjects"]], rsuffix="_previous")
+            counts = counts.join(
+                then.counted(own, name, level)[[*COUNTS, "subjects"]].add_suffix("_previous")
+            )
         parts.append(counts.reset_index())
     counts = pd.concat(parts, ignore_index=True)
     reference = reference_arm(selection) if options.risk_difference or options.p_values else None
@@ -122,8 +123,7 @@ class _Cut:
     def __init__(
         self, selection: Selection, members: pd.DataFrame, arms: Arms, options: IncidenceOptions
     ) -> None:
-        self.selection, self._arms = selection, arms
-        self._size = selection.counts[TOTAL]  # refuses a study with no denominators
+        self.selection, self._arms, self._total = selection, arms, options.total
         # Earlier data may hold an arm that is gone.
         self.subjects, self.members = (
             rows[rows["arm"].isin(arms.labels)] for rows in (selection.subjects(options.subgroups), members)
@@ -143,19 +143,18 @@ class _Cut:
         onsets = onset_days(self.selection, self.members[~self.members.index.duplicated()])
         self.members = self.members.assign(day=onsets.reindex(self.members.index).to_numpy())
 
-    def counted(self, index: pd.MultiIndex, name: str, level: str) -> pd.DataFrame:
-        """The statistics of these lines and arms, among all subjects or those of one subgroup."""
-        subjects, members, keys = self.subjects, self.members, list(index.names[:-1])
+    def counted(self, lines: pd.DataFrame, name: str, level: str) -> pd.DataFrame:
+        """The statistics of these lines by arm, among all subjects or those of one subgroup."""
+        subjects, members, keys = self.subjects, self.members, list(lines)
         if name:
             subjects = subjects[as_text(subjects[name]).fillna(MISSING).eq(level)]
             members = members[members["variable"].eq("") & members["subject"].isin(subjects["subject"])]
             members = members.assign(variable=name, level=level)
-        sizes = subjects["arm"].value_counts().to_dict() | {TOTAL: len(subjects)}
-        counts = tally(members, keys, self._arms, sizes).set_index(index.names).reindex(index)
-        counts = counts.fillna({"n": 0, "events": 0}).astype({"n": int, "events": int})
-        counts["N"] = [sizes.get(arm, 0) for arm in index.get_level_values("arm")]
-        counts["pct"] = 100 * counts["n"] / counts["N"].where(counts["N"] > 0)
-        counts["subjects"] = [ids if isinstance(ids, tuple) else () for ids in counts["subjects"]]
+        sizes = {arm: subjects["arm"].eq(arm).sum() for arm in self._arms.labels} | {TOTAL: len(subjects)}
+        every = pd.MultiIndex.from_frame(lines)
+        counts = tally(members, keys, self._arms, sizes, total=self._total, every=every)
+        counts = counts.set_index([*keys, "arm"])
+        index = counts.index
         # A subject's worst severity is no event: it has no number of its own, and no onset.
         whole = index.get_level_values("variable") == name
         counts["events"] = counts["events"].where(whole)
@@ -173,7 +172,7 @@ def _days_at_risk(index: pd.MultiIndex, subjects: pd.DataFrame, members: pd.Data
     """Everyone's follow-up, less what follows each first event."""
     keys = list(index.names[:-1])
     first = members.astype({"arm": "str"}).groupby([*keys, "arm", "subject"], as_index=False)["day"].min()
-    first["after"] = first["subject"].map(subjects.set_index("subject")["days"]) - first["day"]
+    first["after"] = first["subject"].map(subjects.set_index("subject")["days"]).astype(float) - first["day"]
     first = pd.concat([first[first["arm"] != TOTAL], first.assign(arm=TOTAL)])
     whole = subjects.groupby("arm", observed=True)["days"].sum().to_dict() | {TOTAL: subjects["days"].sum()}
     after = first.groupby(index.names)["after"].sum().reindex(index).fillna(0)

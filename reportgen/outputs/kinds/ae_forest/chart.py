@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -43,12 +44,12 @@ def forests(
     width, height = (866, 430) if landscape else (650, 700)
     counts = found.counts.assign(term=found.counts[name])
     terms = counts["term"].unique()
-    labels = round(min(max(map(text.width, terms)) + 10, 0.3 * width))
-    wrapped = [text.wrap(term, labels - 8) for term in terms]
+    labels = round(min(max(map(text.width, terms)) + 6, 0.28 * width))
+    wrapped = [text.wrap(term, labels - 4) for term in terms]
     sizes = (
         np.maximum([LINE * text.line_count(label) for label in wrapped], _PITCH * len(found.others)) + _PAD
     )
-    plots = width - labels - (2 * _GAP + _NUMBERS if found.reference else 10)
+    plots = width - labels - _GAP - (2 * _GAP + _NUMBERS if found.reference else 10)
     share = round(plots * (0.44 if found.reference else 1))
     incidence = Axis.around(counts["pct"], 0, title="Subjects (%)", grid=True, length=share)
     incidence = replace(incidence, low=-0.04 * incidence.high)  # so that a marker at zero is whole
@@ -103,9 +104,9 @@ def _chart(
 
     def spread(own: pd.DataFrame, arms: list[str], step: float) -> pd.DataFrame:
         offsets = {arm: (place - (len(arms) - 1) / 2) * step for place, arm in enumerate(arms)}
-        return own.assign(y=own["middle"] + own["arm"].map(offsets))
+        return own.assign(y=own["middle"] + own["arm"].map(offsets).astype(float))
 
-    markers = {"filled": True, "opacity": 1, "y": at("y")}
+    markers: dict[str, Any] = {"filled": True, "opacity": 1, "y": at("y")}
     style, tips = by_arm(drawing.arms, "color", "shape"), {"term": "Term", "arm": "Arm", "count": "Subjects"}
     # Arms often tie, so each has its own height within the row.
     step = min(7, LINE * max(len(found.others) - 0.5, 0.5) / max(len(found.arms) - 1, 1))
@@ -114,7 +115,7 @@ def _chart(
     items = [replace(item, label=arm_head(selection, item.label, " ")) for item in arm_items(drawing)]
     panels = [
         alt.layer(
-            striped(0, page.labels),
+            striped(0, page.labels + _GAP),
             drawing.rows("terms", names[["label", "y"]])
             .mark_text(x=4, y=at("y"), align="left", baseline="middle")
             .encode(text="label:N"),
@@ -146,7 +147,4 @@ def _chart(
             .encode(text="text:N"),
         ]
         panels.append(alt.layer(*layers).properties(width=x.length, height=height))
-    gaps = {"spacing": 0, "bounds": "flush"}
-    if page.difference:
-        panels.insert(2, alt.layer(striped(0, 0)).properties(width=_GAP, height=height))
-    return alt.hconcat(*panels, **gaps)
+    return alt.hconcat(*panels, spacing=_GAP, bounds="flush")

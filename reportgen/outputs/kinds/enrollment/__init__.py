@@ -10,12 +10,10 @@ from reportgen.outputs.kind import Kind
 from reportgen.outputs.kinds.enrollment import accrual, sites
 from reportgen.outputs.kinds.enrollment.options import EnrollmentOptions
 
-_DATES = ("RANDDT", "TRTSDT", "RFICDT")
-
 
 def compute(selection: Selection, options: EnrollmentOptions) -> Iterator[accrual.Accrual | sites.Sites]:
     data = selection.data("adsl")
-    date = options.date or next(filter(data.has, _DATES), _DATES[0])
+    date = options.date or next(filter(data.has, accrual.DATES), "RANDDT")
     if not is_date(data[date]):
         raise InputError(
             f"{data.dataset.title}.{date} is not read as a date. Give it a date's name in this output: "
@@ -43,5 +41,6 @@ KIND = Kind(
     options=EnrollmentOptions,
     compute=compute,
     present=present,
+    landscape=False,
     steps=("arm",),
 )

@@ -20,8 +20,10 @@ from reportgen.outputs.parts.cells import arm_columns, left_out
 from reportgen.outputs.parts.tally import tidy
 from reportgen.stats.rounding import fixed
 
+DATES = {"RANDDT": "Date of randomisation", "TRTSDT": "Date of first dose", "RFICDT": "Date of consent"}
+"""The usual dates of enrolment, best first."""
 _MOST_PERIODS = 30
-_MOST_TICKS = 10
+_TICK_ROOM = 62  # pixels
 _PERIODS = {"M": ("Month", "%Y-%m"), "Q": ("Quarter", "%Y Q%q"), "Y": ("Year", "%Y")}
 _EPOCH = pd.Timestamp("1970-01-01")
 
@@ -50,8 +52,8 @@ def over_time(selection: Selection, options: EnrollmentOptions, date: str) -> Ac
     first, last = everyone.min(), everyone.max()
     now = max(last, selection.study.cutoff or last)
     plan = _plan(options, first, now)
-    frequency = next((f for f in "MQ" if len(pd.period_range(first, last, freq=f)) <= _MOST_PERIODS), "Y")
-    spans = pd.period_range(first, last, freq=frequency)
+    frequency = next((f for f in "MQ" if len(pd.period_range(first, now, freq=f)) <= _MOST_PERIODS), "Y")
+    spans = pd.period_range(first, now, freq=frequency)
     ends = spans.end_time.normalize().to_series().clip(upper=now)
     daily, periodic = [], []
     for arm in selection.arms.with_total:
@@ -70,8 +72,8 @@ def over_time(selection: Selection, options: EnrollmentOptions, date: str) -> Ac
     dated = [
         frame.assign(date=frame["date"].dt.strftime("%Y-%m-%d")) for frame in (days, plan.assign(arm=TOTAL))
     ]
-    label = selection.data("adsl").label(date)
-    notes = [f"Subjects are counted on this date: {label}. The table counts them to the end of each period."]
+    label = DATES.get(date) or selection.data("adsl").label(date)
+    notes = [f"Enrolment: {label}. The table counts subjects to the end of each period."]
     if options.target and options.target[0].date:
         notes.append("The target rises evenly between its milestones, from zero before the first subject.")
     return Accrual(
@@ -108,7 +110,7 @@ def _days(dates: pd.Series) -> np.ndarray:
 
 def blocks(results: Accrual, selection: Selection, options: EnrollmentOptions) -> list[Block]:
     planned = results.periods["target"].notna().any()
-    rows = []
+    rows: list[Row] = []
     for period, lines in results.periods.groupby("period", sort=False):
         *_, whole = by_line = list(lines.itertuples())
         new = set(whole.subjects) - set(rows[-1].cells[len(by_line) + 1].subjects if rows else ())
@@ -126,16 +128,16 @@ def blocks(results: Accrual, selection: Selection, options: EnrollmentOptions) -
 
 def _figure(results: Accrual, selection: Selection, options: EnrollmentOptions) -> Figure:
     drawing = Drawing(selection)
-    width = 580 if options.orientation == "portrait" else 790
+    width = 790 if options.orientation == "landscape" else 565
     items = [] if len(drawing.arms.labels) == 1 else arm_items(drawing, markers=False, lines=True)
     items.insert(0, KeyItem("All subjects", INK, None, [1, 0]))
     items += [KeyItem("Target", RULE, None, DASHED)] * bool(options.target)
-    height = 335 - key_depth(items, width)
+    height = (335 if options.orientation == "landscape" else 280) - key_depth(items, width)
     y = Axis.around(
         0,
         results.days["n"],
         results.plan["target"],
-        5,
+        10,
         title="Subjects, cumulative",
         grid=True,
         length=height,
@@ -177,7 +179,7 @@ def _calendar_axis(results: Accrual, width: int) -> Callable[[str], alt.X]:
     first, last = results.span
     for frequency in ("D", "W-MON", "MS", "QS", "2QS", "YS", "2YS", "5YS", "20YS"):
         ticks = pd.date_range(first, last, freq=frequency)
-        if len(ticks) <= _MOST_TICKS * width / 790 + 1 and (len(ticks) > 1 or frequency == "D"):
+        if len(ticks) <= width / _TICK_ROOM and (len(ticks) > 1 or frequency == "D"):
             break
     form = "%-d %b %Y" if frequency[0] in "DW" else "%Y" if "Y" in frequency else "%b %Y"
     labels = alt.Axis(

@@ -21,6 +21,7 @@ from reportgen.outputs.parts.tally import COUNTS, tally, tidy
 from reportgen.stats.rounding import DASH
 
 _ROOM, _LABELS = 355, 200
+_TITLE = "Subjects by site"
 
 
 @dataclass(kw_only=True)
@@ -50,7 +51,7 @@ def by_site(selection: Selection, date: str) -> Sites:
         notes.append(f"The figure shows the {fit} largest of {len(order):,} sites; the table has all.")
     return Sites(
         numbers=tidy(counts, ["site"], COUNTS),
-        subtitle="By site",
+        subtitle=_TITLE,
         footnotes=notes,
         counts=counts,
         dates=subjects.groupby("site")[date].agg(["min", "max"]),
@@ -69,7 +70,7 @@ def blocks(results: Sites, selection: Selection, options: EnrollmentOptions) -> 
 
 
 def _figure(results: Sites, selection: Selection, options: EnrollmentOptions) -> Figure:
-    drawing, labels = Drawing(selection, "Subjects by site"), selection.arms.labels
+    drawing, labels = Drawing(selection, _TITLE), selection.arms.labels
     step = min(
         (_ROOM - key_depth(list(map(KeyItem, labels)), 600)) // len(results.drawn),
         12 + LINE * max(map(text.line_count, results.drawn.values())),
@@ -85,7 +86,7 @@ def _figure(results: Sites, selection: Selection, options: EnrollmentOptions) ->
     ends = ends.assign(y=ends["site"].map(middles), label=ends["site"].map(results.drawn))
     ends["first_line"] = ends["y"] - LINE * (ends["label"].map(text.line_count) - 1) / 2
     width = round(
-        (620 if options.orientation == "portrait" else 830) - max(map(text.width, results.drawn.values()))
+        (830 if options.orientation == "landscape" else 620) - max(map(text.width, results.drawn.values()))
     )
     x = Axis.around(0, ends["end"], 12, title="Subjects", grid=True, length=width)
     sums = drawing.rows("sites", ends.assign(text=ends["end"].astype(str)))

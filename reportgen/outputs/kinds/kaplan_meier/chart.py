@@ -29,6 +29,7 @@ from reportgen.stats.rounding import plain
 
 _TICK = "M0,-1V1"
 _CENSORED = KeyItem("Censored", shape=_TICK)
+_MOST_BANDS = 4  # more would hide the curves
 _INSET = 16  # pixels before time zero, so that its numbers at risk clear their heads
 
 
@@ -50,9 +51,10 @@ def figure(results: Estimates, selection: Selection, options: SurvivalOptions) -
         ticks=results.times,
         length=width,
     )
+    bands = len(labels) <= _MOST_BANDS if options.bands is None else options.bands
     start = 100.0 * (options.curve == "survival")
     points = _drawn(results.points, x, start)
-    shown = points[["estimate", *["high"] * options.bands]].max().max()
+    shown = points[["estimate", *["high"] * bands]].max().max()
     top = 100 if start or shown > 70 else max(1.1 * shown, 1)
     y = Axis(0, top, f"{MEASURES[options.curve]} (%)", grid=True, length=height)
 
@@ -79,7 +81,7 @@ def figure(results: Estimates, selection: Selection, options: SurvivalOptions) -
     band = curves.mark_area(interpolate="step-after", opacity=0.13)
     chart = alt.layer(
         half.mark_rule(color=RULE, strokeDash=[2, 3]).encode(y.y("estimate")),
-        *[band.encode(x.x("time"), y.y("low"), y2="high:Q", **colour)] * options.bands,
+        *[band.encode(x.x("time"), y.y("low"), y2="high:Q", **colour)] * bands,
         curves.mark_line(interpolate="step-after", strokeWidth=1.8).encode(
             *place, **by_arm(drawing.arms, "color", "strokeDash")
         ),

@@ -42,6 +42,11 @@ def endpoints(selection: Selection, options: SurvivalOptions) -> Iterator[Endpoi
 
 
 def _parameters(selection: Selection, options: SurvivalOptions) -> Iterator[Endpoint]:
+    if not options.dataset and not selection.has("adtte"):
+        raise InputError(
+            "the data folder has no ADTTE. Name your dataset with `dataset`, or derive the times with "
+            "`time_to: adverse_event` or `time_to: discontinuation`."
+        )
     data = selection.data()
     records = selection.records(["AVAL", "CNSR"], ["PARAMCD", "PARAM", "AVALU"])
     for name in ("AVAL", "CNSR"):

@@ -66,6 +66,7 @@ def _estimates(
     summary = tally(rows[rows["happened"]], [], arms, sizes, total=False)
     summary["censored"] = summary["N"] - summary["n"]
     summary[list(MEDIANS)] = [curve.quantile() for curve in curves.values()]
+    summary["above_half"] = [settled(curve.survival).min(initial=1) > 0.5 for curve in curves.values()]
     reference = reference_arm(selection) if options.p_values else None
     summary["p"] = [
         log_rank_p(curve, curves[reference]) if reference and arm != reference else np.nan

@@ -24,8 +24,8 @@ class SurvivalOptions(FigureOptions):
     """The reasons for discontinuation that count; other subjects are censored. By default, all."""
     curve: Literal["survival", "incidence"] = "survival"
     """Whether the curves fall from 100%, or rise from zero as the cumulative incidence."""
-    bands: bool = True
-    """Whether to shade the pointwise 95% confidence intervals."""
+    bands: bool | None = None
+    """Whether to shade the pointwise 95% confidence intervals. By default, so for up to four arms."""
     unit: Unit | None = None
     """Of the time axis, and of `times`. By default, that of the data."""
     times: Many[NonNegativeFloat] = ()

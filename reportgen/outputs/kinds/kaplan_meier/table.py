@@ -25,7 +25,9 @@ def median_text(row: Any, unit: str) -> str:
 
     limits = f" ({time(row.median_low)}, {time(row.median_high)})"
     if math.isnan(row.median):
-        return "NE" if not row.N else "not reached" + limits * (not math.isnan(row.median_low))
+        return ("not reached" if row.N and row.above_half else "NE") + limits * (
+            not math.isnan(row.median_low)
+        )
     return time(row.median) + limits
 
 

@@ -1,0 +1,90 @@
+from reportgen.demo.pilot import load
+from tests.studies import ARMS
+
+ADSL = "USUBJID,TRT01A\n1,A\n2,A\n3,B\n4,B"
+
+
+def test_pilot_reference_values(pilot):
+    ran = pilot.run(kind="ae_overview")
+    assert ran.values("n", category="any") == [65, 77, 76]
+    assert ran.values("events", category="any") == [281, 412, 433]
+    assert ran.values("n", category="serious") == [0, 1, 2]
+    assert ran.values("n", category="fatal") == [2, 1, 0]
+    worst = [ran.values("n", level=level) for level in ("MILD", "MODERATE", "SEVERE")]
+    assert worst == [[36, 19, 22], [24, 42, 46], [5, 16, 8]]
+    assert set(ran.row("Leading to discontinuation of treatment")) == {"not collected"}
+    assert ran.values("n", category="discontinuation") == []
+    facts = {fact.label: fact.values[0][1] for fact in ran.facts}
+    assert facts == {
+        "Any": "65 (75.6%)",
+        "Serious": "0",
+        "Fatal": "2 (2.3%)",
+        "Leading to discontinuation": "not collected",
+    }
+
+
+def test_pharmaverse_equals_plain_pandas(pharmaverse):
+    adae = load("pharmaverseadam", "adae")[0].query("TRTEMFL == 'Y'")
+    ran = pharmaverse.run(kind="ae_overview")
+    chosen = {
+        "related": ~adae["AEREL"].isin(["NONE", "REMOTE"]),
+        "severe": adae["AESEV"] == "SEVERE",
+        "serious": adae["AESER"] == "Y",
+        "fatal": adae["AEOUT"] == "FATAL",
+    }
+    for category, mask in chosen.items():
+        expected = adae[mask].groupby("TRT01A")["USUBJID"].nunique().reindex(ARMS, fill_value=0)
+        assert ran.values("n", category=category) == expected.tolist()
+
+
+def test_actions_grades_and_missing_relationships(small):
+    adae = """
+        USUBJID,AEDECOD,AETOXGR,AEREL,AESER,AESHOSP,AEACN
+        1,Rash,4,,Y,Y,Drug withdrawn
+        1,Itch,1,NOT RELATED,N,N,DOSE REDUCED
+        2,Rash,2,UNLIKELY,N,Y,Temporarily discontinued
+        3,Rash,,NOT RELATED,N,N,DOSE NOT CHANGED
+        4,Rash,1,NOT RELATED,N,N,SEE COMMENT
+    """
+    ran = small(adsl=ADSL, adae=adae).run(kind="ae_overview")
+    expected = {
+        "related": 1,
+        "grade_3": 1,
+        "hospitalisation": 1,
+        "discontinuation": 1,
+        "dose_change": 2,
+        "interruption": 1,
+        "increase": 0,
+    }
+    assert {name: ran.values("n", category=name) for name in expected} == {
+        k: [n, 0] for k, n in expected.items()
+    }
+    assert [ran.values("n", level=level) for level in ("1", "4", "5", "Missing")] == [
+        [0, 1],
+        [1, 0],
+        [0, 0],
+        [0, 1],
+    ]
+    assert "do not count as serious: 1." in ran.footnotes
+    assert "SEE COMMENT" in ran.warnings[0]
+
+
+def test_any_of_several_actions_counts(small):
+    adae = "USUBJID,AEDECOD,AEACN,AEACN1,AEACN2\n1,Rash,MULTIPLE,DOSE REDUCED,DRUG WITHDRAWN"
+    ran = small(adsl=ADSL, adae=adae).run(kind="ae_overview")
+    assert ran.values("n", category="discontinuation") == ran.values("n", category="reduction") == [1, 0]
+    assert not ran.warnings
+
+
+def test_absent_columns_are_not_collected(small):
+    ran = small(adsl=ADSL, adae="USUBJID,AEDECOD\n1,Rash").run(kind="ae_overview")
+    assert set(ran.numbers["category"]) == {"any"}
+    assert {cell.text for row in ran.tables[0].rows[1:] for cell in row.cells[1:]} == {"not collected"}
+
+
+def test_what_the_last_meeting_lacked_is_not_zero(small):
+    earlier = small(adsl=ADSL, adae="USUBJID,AEDECOD\n1,Rash")
+    study = small(adsl=ADSL, adae="USUBJID,AEDECOD,AESER\n1,Rash,Y")
+    ran = study.but(previous={"folder": str(earlier.folder / "data")}).run(kind="ae_overview", previous=True)
+    assert ran.row("Serious")[:2] == ["not collected", "1 (50.0)"]
+    assert ran.row("Any adverse event")[:2] == ["1 (50.0)", "1 (50.0)"]

@@ -1,0 +1,91 @@
+import pytest
+from scipy import stats
+
+from reportgen.demo.pilot import load
+from reportgen.errors import InputError
+from tests.studies import ARMS
+
+ADSL = """
+    USUBJID,TRT01A,TRTSDT,TRTEDT,EOSDT,EOSSTT
+    1,A,2020-01-01,2020-01-05,2020-01-10,DISCONTINUED
+    2,A,2020-01-01,2020-01-20,,ONGOING
+    3,A,2020-01-01,2020-02-20,2020-02-29,DISCONTINUED
+"""
+DERIVED = {"dataset": "adae", "where": "CQ01NAM = 'DERMATOLOGIC EVENTS'"}
+
+
+@pytest.mark.parametrize("options", [{}, DERIVED], ids=["ADTTE", "ADAE"])
+def test_pilot_reference_values(pilot, options):
+    ran = pilot.run(kind="kaplan_meier", **options)
+    assert ran.values("events") == [29, 62, 61]
+    assert [text.split(" (")[0] for text in ran.row("Median days (95% CI)")] == ["not reached", "33", "36"]
+    assert ran.values("survival", day="84") == pytest.approx([0.6855, 0.2384, 0.1609], abs=5e-5)
+    assert ran.values("at_risk", day="84") == [49, 13, 7]
+    assert ran.figures[0].data["axis_table"].query("x == 84")["text"].tolist() == ["49", "13", "7"]
+
+
+def test_cumulative_incidence_in_weeks(pilot):
+    ran = pilot.run(kind="kaplan_meier", curve="incidence", unit="weeks", times=[0, 12])
+    assert ran.values("incidence", week="12") == pytest.approx([0.3145, 0.7616, 0.8391], abs=5e-5)
+    assert ran.values("incidence_low", week="12") < ran.values("incidence", week="12")
+    assert ran.values("median") == pytest.approx([33 / 7, 36 / 7])
+
+
+def test_pilot_discontinuation_for_an_adverse_event(pilot):
+    assert pilot.run(kind="kaplan_meier", reasons="adverse event").values("events") == [8, 44, 40]
+
+
+def test_pharmaverse_equals_scipy_on_times_derived_with_pandas(pharmaverse):
+    adsl, adae = (load("pharmaverseadam", name)[0] for name in ("adsl", "adae"))
+    adsl = adsl[adsl["SAFFL"] == "Y"].set_index("USUBJID")
+    chosen = adae[(adae["TRTEMFL"] == "Y") & adae["AEDECOD"].isin(["PRURITUS", "RASH"])]
+    onset = chosen.groupby("USUBJID")["ASTDY"].min().reindex(adsl.index)
+    days = onset.fillna((adsl["EOSDT"] - adsl["TRTSDT"]).map(lambda span: span.days + 1))
+    arms = [
+        stats.CensoredData.right_censored(days[own], onset[own].isna())
+        for own in map(adsl["TRT01A"].eq, ARMS)
+    ]
+    ran = pharmaverse.run(kind="kaplan_meier", terms=["Pruritus", "Rash"], p_values=True)
+    assert ran.values("survival", day="56") == pytest.approx(
+        [float(stats.ecdf(arm).sf.evaluate(56)) for arm in arms]
+    )
+    assert ran.values("p") == pytest.approx([stats.logrank(arm, arms[0]).pvalue for arm in arms[1:]])
+
+
+def test_ongoing_subjects_are_censored_at_the_cut_off_or_when_last_seen(small):
+    study = small(adsl=ADSL)
+    options = {"kind": "kaplan_meier", "time_to": "discontinuation", "times": [21, 31, 32]}
+    cut = study.but(data={"cutoff": "2020-01-31"}).run(**options)
+    assert cut.values("events") == [1]
+    assert [cut.values("at_risk", day=day) for day in ("31", "32")] == [[2], [0]]
+    whole = study.run(**options)
+    assert whole.values("at_risk", day="21") == [1]
+    assert "last day known alive: 1." in whole.footnotes
+
+
+def test_the_unit_and_unusable_records_of_adtte(small):
+    adtte = "USUBJID,PARAMCD,PARAM,AVAL,CNSR\n1,OS,Survival (months),2,0\n2,OS,Survival (months),,2"
+    ran = small(adsl=ADSL, adtte=adtte).run(kind="kaplan_meier", unit="days")
+    assert ran.values("median") == [60.875]
+    assert "1 with no record; 1 whose time" in ran.footnotes
+
+
+@pytest.mark.parametrize(
+    ("adtte", "options", "message"),
+    [
+        ("1,OS,2,0,DAYS\n1,OS,3,0,DAYS", {}, "several records of OS"),
+        ("1,OS,2,0,HOURS", {}, "are in hours"),
+        ("1,OS,2,0,DAYS", {"parameters": "OSS"}, 'Did you mean "OS"'),
+        ("1,OS,2,0,DAYS", {"parameters": "OS", "terms": "Rash"}, "goes with `time_to: parameter`"),
+    ],
+)
+def test_refusals(small, adtte, options, message):
+    with pytest.raises(InputError, match=message):
+        small(adsl=ADSL, adtte=f"USUBJID,PARAMCD,AVAL,CNSR,AVALU\n{adtte}").run(
+            kind="kaplan_meier", **options
+        )
+
+
+def test_without_adtte_the_remedy_is_named(small):
+    with pytest.raises(InputError, match="time_to: adverse_event"):
+        small(adsl=ADSL).run(kind="kaplan_meier")
