@@ -25,7 +25,7 @@ from reportgen.outputs.charts.frames import check_frame_count
 from reportgen.outputs.charts.theme import LINE, MUTED, arm_styles
 from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts.cells import count_cell, left_out
-from reportgen.outputs.parts.choosing import parameter_homes
+from reportgen.outputs.parts.choosing import events_notes, parameter_homes
 from reportgen.outputs.parts.events import adverse_events
 from reportgen.outputs.parts.measurements import measurements
 from reportgen.outputs.parts.tally import COUNTS, tally, tidy
@@ -119,8 +119,7 @@ def compute(selection: Selection, options: GrassOptions) -> Iterator[Grass]:
             subtitle=baseline.title,
             footnotes=[
                 _RULE,
-                *[f"Only events where {options.events_where}."] * bool(options.events_where),
-                *[f"Only these terms: {', '.join(options.terms)}."] * bool(options.terms),
+                *events_notes(options.events_where, options.terms),
                 *left_out([(len(everyone) - len(people), "with no baseline value")], "Subjects"),
                 *left_out(omitted, "Events"),
                 *crowd,
@@ -132,7 +131,8 @@ def compute(selection: Selection, options: GrassOptions) -> Iterator[Grass]:
 
 
 def _events(selection: Selection, options: GrassOptions) -> pd.DataFrame:
-    selection.data(options.events)["ASTDY"]  # an error, with its remedy, if events have no days
+    if len(selection.data(options.events).dataset):
+        selection.data(options.events)["ASTDY"]  # an error, with its remedy, if events have no days
     events = adverse_events(
         selection, ["ASTDY"], dataset=options.events, where=options.events_where, terms=options.terms
     )

@@ -1,4 +1,4 @@
-"""Finds the subjects and the parameters that a study file names."""
+"""Finds the subjects, parameters and events that a study file names."""
 
 from collections.abc import Callable, Sequence
 
@@ -72,3 +72,10 @@ def parameter_homes(selection: Selection, codes: Sequence[str], *, anywhere: boo
             raise InputError(f'no dataset has a parameter "{code}".{suggest(code, sorted(known))}')
         selection.warn(f'No dataset has a parameter "{code}" up to the cut-off.')
     return {code: homes[code] for code in codes if code in homes}
+
+
+def events_notes(where: str | None, terms: Sequence[str]) -> list[str]:
+    """The footnotes for a figure's choice of events."""
+    return [f"Only events where {where}."] * bool(where) + [f"Only these terms: {', '.join(terms)}."] * bool(
+        terms
+    )

@@ -15,6 +15,7 @@ from reportgen.data.selection import Selection
 from reportgen.data.tables import is_date, is_text
 from reportgen.data.values import date_bounds
 from reportgen.model import Column, Listing
+from reportgen.outputs.parts.cells import NOT_COLLECTED
 from reportgen.outputs.parts.measurements import RANGE, with_range
 
 RANGE_NOTE = (
@@ -30,6 +31,7 @@ _OUTCOMES = {
     "NOT RECOVERED/NOT RESOLVED": "Not resolved",
     "RECOVERED/RESOLVED WITH SEQUELAE": "Resolved with sequelae",
 }
+_ENDED = r"(RECOVERED|RESOLVED|FATAL|DIED|DEATH).*|BEFORE|DURING|COINCIDENT"
 _KNOWN_PART = {"D": len("2014-01"), "M": len("2014"), "Y": 0}
 
 
@@ -193,17 +195,27 @@ def listing_of(
 def event_end(fields: Fields) -> Field:
     """The end of an event or a medication. With no date it is ongoing, unless its outcome says otherwise."""
     end = fields.date("AENDT", "End")
-    otherwise = ongoing(fields).map({True: ONGOING, False: "Not known"})
+    otherwise = ongoing(fields).map(
+        {True: ONGOING, False: "Not known" if _has_ends(fields) else NOT_COLLECTED}
+    )
     return replace(end, texts=end.texts.fillna(otherwise.astype("str")))
 
 
 def ongoing(fields: Fields) -> pd.Series:
-    """Whether a record has no end date, and nothing else says that it ended."""
-    outcome = as_text(fields.values("AEOUT")).str.upper()
-    ended = outcome.str.match("RECOVERED|RESOLVED|FATAL|DIED|DEATH")
-    for name in ("--ENRF", "--ENRTPT"):
-        ended |= as_text(fields.values(name)).str.upper().isin(["BEFORE", "DURING", "COINCIDENT"])
-    return fields.text("AENDT").isna() & fields.values("AENDY").isna() & ~ended
+    """Whether a record has no end date where it could have one, and nothing else says that it ended."""
+    said = [
+        fields.text(name).str.upper() for name in ("AEOUT", "--ENRF", "--ENRTPT") if fields.data.has(name)
+    ]
+    going = fields.text("AENDT").isna() & fields.values("AENDY").isna()
+    stated = pd.Series(_has_ends(fields), fields.rows)
+    for words in said:
+        going &= ~words.str.fullmatch(_ENDED)
+        stated |= words.notna()
+    return going & stated
+
+
+def _has_ends(fields: Fields) -> bool:
+    return any(map(fields.data.dataset.find, ["AENDT", "AENDY"]))
 
 
 def last_dose(fields: Fields) -> Field:

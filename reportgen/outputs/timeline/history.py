@@ -17,9 +17,8 @@ from reportgen.outputs.timeline.options import HistoryOptions
 from reportgen.outputs.timeline.spans import Spans
 
 _USUAL = ("ALT", "BILI", "CREAT", "SYSBP", "QTCF")
-_BARS_NOTE = (
-    "A bar covers every day that a partial date allows. Grey bands are each record's own normal range."
-)
+_BARS_NOTE = "A bar covers every day that a partial date allows."
+_BANDS_NOTE = "Grey bands are each record's own normal range."
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +91,9 @@ def gather(selection: Selection, options: HistoryOptions, subjects: Sequence[str
         else:
             notes.append(f"{what} were not collected.")
     lines = list(_lines(selection, options, index, notes))
+    notes += [_BANDS_NOTE] * any(
+        line.series.records[["ANRLO", "ANRHI"]].notna().to_numpy().any() for line in lines
+    )
     people = Fields(selection, selection.subjects(), "adsl")
     elapsed = (pd.Timestamp(selection.study.cutoff or pd.NaT) - people.values("TRTSDT")).dt.days + 1.0
     today = elapsed.where(people.values("EOSDT").isna() & people.values("DTHDT").isna())
@@ -129,7 +131,7 @@ def _lines(
                 replace(series, records=dated), dataset, records.loc[undated, "subject"].value_counts()
             )
             notes += [
-                f"{series.title}: {count:,} records of the study {reason} are not drawn."
+                f"{series.title}: records {reason}, are not drawn ({count:,} in all subjects)."
                 for count, reason in series.omitted
                 if "text" in reason
             ]

@@ -1,6 +1,6 @@
 """Places every subject's timeline in pixels, so that axes and labels are rows like any other.
 
-That lets one specification draw any subject, each on a day axis and with lanes of his or her own.
+That lets one specification draw any subject, each on a day axis and with lanes of their own.
 """
 
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ BARS = {  # colour and thickness; thickness tells severities apart in grey
     "died": (ALERT, 11),
 }
 MARKS = {  # shape, and whether it is filled
-    "Serious": ("diamond", True),
+    "Serious": ("diamond", False),
     "Ongoing": ("triangle-right", True),
     "Beyond the axis": ("M.1,-1L-.8,0L.1,1M1,-1L.1,0L1,1", False),
     "Date partial or missing": ("circle", False),
@@ -169,7 +169,7 @@ def _bars(spans: pd.DataFrame, days: Days) -> tuple[pd.DataFrame, pd.DataFrame]:
     early, late = spans["start"] < low, spans["end"] > high
     vague = "Date partial or missing"
     places = [
-        ("Ongoing", spans["ongoing"], end + 4),
+        ("Ongoing", spans["ongoing"], end + 5),
         ("Beyond the axis", early, start - 7),
         ("Beyond the axis", late, end + 7),
         (vague, spans["start_day"].isna(), start),
@@ -181,15 +181,17 @@ def _bars(spans: pd.DataFrame, days: Days) -> tuple[pd.DataFrame, pd.DataFrame]:
             x=x,
             shape=_AFTER_AXIS if where is late else MARKS[name][0],
             ink=rows["ink"] if name == "Ongoing" else INK,
-            fill=rows["ink"] if name == "Ongoing" else INK if MARKS[name][1] else "white",
-            size={"Serious": 90, "Ongoing": 70}.get(name, 36),
-        )[where.astype(bool)].sort_values("style", key=lambda style: style.eq("severe"), kind="stable")
+            fill=rows["ink"] if name in ("Ongoing", "Serious") else "white",
+            size={"Serious": 150, "Ongoing": (rows["size"] + 5) ** 2}.get(name, 36),
+        )[where.astype(bool)]
         for name, where, x in places
     ]
     shown = ["subject", "x", "y", "ink", "size", "what", "when", "detail"]
-    # Thin bars go on top, so that a milder event shows within a worse one.
-    bars = rows.sort_values("size", ascending=False, kind="stable")[[*shown, "x2"]]
-    return bars, pd.concat(marks)[[*shown, "shape", "fill"]]
+    # Small things go on top, so that a milder event shows within a worse one.
+    bars, symbols = (
+        part.sort_values("size", ascending=False, kind="stable") for part in (rows, pd.concat(marks))
+    )
+    return bars[[*shown, "x2"]], symbols[[*shown, "shape", "fill"]]
 
 
 def _strips(values: pd.DataFrame, days: Days) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

@@ -12,7 +12,7 @@ from reportgen.data.ordering import natural
 from reportgen.data.selection import Selection
 from reportgen.outputs.kind import Results
 from reportgen.outputs.parts.cells import left_out
-from reportgen.outputs.parts.choosing import chosen_subjects
+from reportgen.outputs.parts.choosing import chosen_subjects, events_notes
 from reportgen.outputs.parts.events import of_terms
 from reportgen.outputs.parts.fields import Fields, term
 from reportgen.outputs.parts.measurements import Series, measurements, observed
@@ -57,6 +57,8 @@ class Overlay(Results):
 
 
 def compute(selection: Selection, options: OverlayOptions) -> Iterator[Overlay]:
+    if not len(selection.data().dataset):
+        return
     selection.data()["ADY"]  # an error, with its remedy, if measurements have no days
     recorded = _events(selection, options)
     named = chosen_subjects(selection, options.subjects)
@@ -75,7 +77,7 @@ def compute(selection: Selection, options: OverlayOptions) -> Iterator[Overlay]:
         lines, events = (rows[rows["subject"].isin(subjects)] for rows in (lines, events))
         notes = [
             _RULE,
-            *[f"Only events where {options.events_where}."] * bool(options.events_where),
+            *events_notes(options.events_where, options.terms),
             *["Several values on one day are drawn as their mean."] * bool(lines["values"].gt(1).any()),
             *left_out([(len(set(named) - measured), "with no value")], "Subjects"),
             *left_out(
