@@ -12,7 +12,7 @@ from reportgen.builder.edition import Edition, gathered
 from reportgen.builder.failures import BuildError
 from reportgen.builder.plan import EditionPlan, Job, Plan, Scope, Warnings
 from reportgen.builder.progress import Progress
-from reportgen.builder.publishing import refuse_if_unfit, stage
+from reportgen.builder.publishing import refuse_bad_place, stage
 from reportgen.builder.runner import Runner
 from reportgen.builder.session import Session, open_session
 from reportgen.builder.waiting import every, finish
@@ -73,19 +73,19 @@ def build_in(
     """`seen` is given the plan as soon as there is one."""
     runner, target = Runner(session), request.target
     try:
+        refuse_bad_place(target, [session.cache.folder, session.scratch])
         contents = finish(planned(runner, request.scope, request.formats))
         plan, sources = contents.plan, contents.plan.sources
         if seen:
             seen(plan)
         editions = [edition.name for edition in plan.editions if edition.name and not request.scope.single]
-        needed = [*sources.files, *sources.folders, *sources.trees, session.cache.folder, session.scratch]
-        refuse_if_unfit(target, editions, needed)
-        with stage(target, progress.say) as aside:
+        refuse_bad_place(target, [*sources.files, *sources.folders, *sources.trees])
+        with stage(target, editions, progress.say) as aside:
             progress.expect(sum(len(edition.jobs) + 1 for edition in plan.editions))
             warnings = _lines(finish(_render(contents, request, aside.new, progress)))
             if request.strict and warnings:
                 raise InputError(*warnings, "--strict allows no warning, so nothing was published.")
-            aside.publish(editions)
+            aside.publish()
     except OSError as error:
         raise BuildError(f"{target} could not be written, and is as it was. {error}") from error
     finally:

@@ -5,7 +5,6 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from reportgen.builder.failures import BuildError
 from reportgen.builder.steps import Outcome, remote
 from reportgen.builder.versions import program_key
 from reportgen.builder.workers import Call
@@ -48,7 +47,7 @@ class Cluster:
                     InputError(f"--scheduler: a worker has other versions than we do. {_SAME}")
                 )
             except BaseException as error:
-                future.set_exception(BuildError(f"the cluster failed: {type(error).__name__}: {error}"))
+                future.set_result(Outcome(crash=f"the cluster failed: {type(error).__name__}: {error}"))
 
         # The arguments are wrapped, as Dask would otherwise search them for tasks of its own.
         sent = self._client.submit(

@@ -48,7 +48,7 @@ class Contents:
 async def planned(runner: Runner, scope: Scope, formats: Sequence[str]) -> Contents:
     """The last plan serves if all that it was made from is unchanged, which spares starting a worker."""
     epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
-    arguments = scope, epoch, versions.kind_keys(), versions.templates_key()
+    arguments = scope, epoch, runner.kinds, versions.templates_key()
     key = runner.key("plan", scope.study.resolve(), arguments)
     plan: Plan | None = runner.kept(key)
     for attempt in range(3):

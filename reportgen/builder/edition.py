@@ -158,7 +158,11 @@ class Edition:
         return files, (*appendices[1].warnings, *(warning for whole in made for warning in whole.warnings))
 
     def _write(self, files: Files) -> None:
-        write_files(files, self.root)
+        try:
+            write_files(files, self.root)
+        except OSError:
+            self.doomed.set()
+            raise
         self._checksums |= {name: blob.checksum for name, blob in files.items()}
 
 

@@ -1,6 +1,7 @@
 """Private working folders that one process holds, and that the next one clears if their holder was killed."""
 
 import shutil
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -33,7 +34,8 @@ def held(folder: Path, waiting: Callable[[], None] | None = None) -> Iterator[Pa
             break
         lock.release()
     try:
-        folder.chmod(0o700)
+        # The group that a shared parent folder passes on is kept.
+        folder.chmod(0o700 | folder.stat().st_mode & stat.S_ISGID)
         yield folder
     finally:
         clear(folder)

@@ -8,8 +8,6 @@ from typing import Any
 from reportgen.builder.blobs import Blob, Files
 from reportgen.builder.sources import Sources
 
-DATA_NOTES, BUILD_RECORD = "data-notes", "build-record"
-
 Checksums = Mapping[str, Mapping[str, str]]
 """The checksum of each input by its relative name, under its role, such as "data"."""
 Warnings = Mapping[str, tuple[str, ...]]

@@ -19,7 +19,7 @@ _ANOTHER = "Give --output a new or empty folder."
 _CURRENT_FOLDER, _EXCHANGE = -100, 2  # AT_FDCWD and RENAME_EXCHANGE of Linux
 
 
-def refuse_if_unfit(target: Path, editions: Collection[str], needed: Collection[Path]) -> None:
+def refuse_bad_place(target: Path, needed: Collection[Path]) -> None:
     """`needed` are the study's inputs and our own working folders."""
     if inside := [path for path in needed if path.is_relative_to(target)]:
         raise InputError(f"{target} holds {inside[0]}, which the build needs. {_ANOTHER}")
@@ -27,7 +27,6 @@ def refuse_if_unfit(target: Path, editions: Collection[str], needed: Collection[
         raise InputError(f"{target} lies inside the package {outer[0]}. Give --output a folder outside it.")
     if os.path.ismount(target):
         raise InputError(f"{target} is a mount point, which cannot be swapped. Give --output a folder in it.")
-    _swapped(target, editions)
 
 
 def _swapped(target: Path, editions: Collection[str]) -> list[str]:
@@ -62,6 +61,7 @@ class Stage:
     """A private folder beside the target, so that both are on one disk. `new` becomes the target."""
 
     target: Path
+    editions: Collection[str]
     folder: Path
     say: Callable[[str], None]
 
@@ -69,10 +69,13 @@ class Stage:
     def new(self) -> Path:
         return self.folder / "new"
 
-    def publish(self, editions: Collection[str]) -> None:
-        names = _swapped(self.target, editions)
+    def publish(self) -> None:
+        names = _swapped(self.target, self.editions)
         for name in names:
             self._keep_additions(self.target / name, self.new / name)
+        for name in self.editions:
+            if (self.target / name).is_dir():
+                _copy_permissions(self.target / name, self.new / name)
         swapped = []
         try:
             for name in names:
@@ -103,7 +106,7 @@ class Stage:
                 old.rename(published)
 
     def _keep_additions(self, old: Path, new: Path) -> None:
-        """Files that a user added stay, and so do the folders' permissions. Files they changed are set aside."""
+        """Files that a user added stay. Those they changed, or that have no place left, are set aside."""
         aside = []
         for name, package in manifest.packages(old).items():
             state = manifest.audit(package)
@@ -115,10 +118,6 @@ class Stage:
                     _copy(package / file, place)
                 else:
                     aside.append(package / file)
-            if successor:
-                _copy_permissions(package, new / name)
-        if old.exists():
-            _copy_permissions(old, new)
         if aside:
             places = (self.target.with_name(f"{self.target.name}.kept-{n}") for n in count(1))
             kept = next(place for place in places if not place.exists())
@@ -130,7 +129,7 @@ class Stage:
 
 
 @contextmanager
-def stage(target: Path, say: Callable[[str], None]) -> Iterator[Stage]:
+def stage(target: Path, editions: Collection[str], say: Callable[[str], None]) -> Iterator[Stage]:
     """One build at a time has the stage of a target. A second one waits."""
     folder = target.with_name(f".{target.name}.building")
     with ExitStack() as stack:
@@ -140,10 +139,13 @@ def stage(target: Path, say: Callable[[str], None]) -> Iterator[Stage]:
         except (PermissionError, NotADirectoryError, FileExistsError) as error:
             cause = f"cannot write in {target.parent} ({error.strerror}), where the package is made aside."
             raise InputError(f"{cause} Give --output another folder.") from None
-        made = Stage(target, folder, say)
+        made = Stage(target, editions, folder, say)
         made.recover()
         clear(folder)
+        _swapped(target, editions)  # A folder that is not ours is refused now, not after the work.
         made.new.mkdir()
+        if target.exists():
+            _copy_permissions(target, made.new)
         stack.callback(made.recover)
         yield made
 

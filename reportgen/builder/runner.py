@@ -8,7 +8,7 @@ from reportgen import cache, limits
 from reportgen.builder.failures import BuildError
 from reportgen.builder.session import Session
 from reportgen.builder.steps import Outcome
-from reportgen.builder.versions import code_key
+from reportgen.builder.versions import code_key, kind_keys
 from reportgen.errors import InputError, Problem
 from reportgen.render import fonts
 
@@ -23,7 +23,9 @@ class Runner:
         self.session = session
         # Fonts count for every step: a kind measures its labels, and a renderer falls back on them.
         self._program = code_key(), fonts.fingerprint()
+        self.kinds = kind_keys()
         self._stored = False
+        session.workers.renew(self.key(self.kinds))
 
     def key(self, *parts: object) -> str:
         return cache.key(self._program, parts)

@@ -90,7 +90,7 @@ class _Handler(SimpleHTTPRequestHandler):
             return self._refuse(HTTPStatus.FORBIDDEN)
         try:
             path = Path(self.translate_path(self.path))
-            path = (path / "index.html" if path.is_dir() else path).resolve()
+            path = (path / "index.html" if path == self.server.root else path).resolve()
         except (OSError, ValueError):
             return self._refuse(HTTPStatus.NOT_FOUND)
         if not path.is_relative_to(self.server.root):

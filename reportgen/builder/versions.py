@@ -21,6 +21,9 @@ def versions() -> dict[str, str]:
 
 def code_key() -> str:
     """Covers our code, the tables and settings that lie beside it, Python and the libraries."""
+    # Workers load what is on disk now, which in a long session may not be what was there at its start.
+    cache.library_versions.cache_clear()
+    cache.code_key.cache_clear()
     package = Path(reportgen.__file__).parent
     others = [path for path in _files(package) if path.suffix != ".py" and "_shipped" not in path.parts]
     return cache.key(cache.code_key(), platform.python_version(), list(map(cache.checksum, others)))

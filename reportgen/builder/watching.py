@@ -79,7 +79,8 @@ class Watch:
                 paths += [*sources.files, *filter(Path.is_file, links)]
                 paths += [tree / name for tree in sources.trees for name in names_below(tree)]
                 folders = [*sources.folders, *filter(Path.is_symlink, links)]
-                paths += [f / name for f in folders if f.is_dir() for name in file_names(f)]
+                names = ((f, name) for f in folders if f.is_dir() for name in file_names(f))
+                paths += [folder / name for folder, name in names if not _NOISE.search(name)]
         return stamps(paths)
 
 

@@ -38,6 +38,7 @@ class Workers:
         self._guard = threading.Lock()
         self._running: set[subprocess.Popen[bytes]] = set()
         self._closed = False
+        self._program = ""
         self._threads = [threading.Thread(target=self._feed, daemon=True) for _ in range(jobs)]
         for thread in self._threads:
             thread.start()
@@ -46,6 +47,14 @@ class Workers:
         future: Future[Outcome] = Future()
         self._waiting.put((-urgency, next(self._order), call, future))
         return future
+
+    def renew(self, program: str) -> None:
+        """End workers that loaded other code: what they made would be cached as the new code's."""
+        with self._guard:
+            if program != self._program:
+                for process in self._running:
+                    process.kill()
+            self._program = program
 
     def close(self) -> None:
         with self._guard:

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping
 from html import escape
 
 from reportgen.builder.blobs import Blob
-from reportgen.builder.plan import BUILD_RECORD, DATA_NOTES, Checksums, Content, Warnings
+from reportgen.builder.plan import Checksums, Content, Warnings
 from reportgen.builder.steps.pieces import cut
 from reportgen.model import Block, Cell, Column, Display, Heading, Output, Report, Row, Table, Text
 
+DATA_NOTES, BUILD_RECORD = "data-notes", "build-record"
 HEADINGS = {
     DATA_NOTES: Heading(DATA_NOTES, "", "", "Data notes"),
     BUILD_RECORD: Heading(BUILD_RECORD, "", "", "Build record"),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reportgen import cache
 from reportgen.builder.blobs import Blob
-from reportgen.builder.plan import BUILD_RECORD, DATA_NOTES, EditionPlan, Job, Look, Plan, Scope
+from reportgen.builder.plan import EditionPlan, Job, Look, Plan, Scope
 from reportgen.builder.sources import stamps
 from reportgen.builder.steps.opening import column_cache
 from reportgen.builder.steps.provenance import checksum_if_readable, leaves, trace
@@ -31,11 +31,7 @@ def plan(scope: Scope, epoch: str, kinds: Mapping[str, str], shipped: str) -> Pl
     own_checksum = checksum_if_readable(scope.study)
     written = read_study_file(scope.study)
     names = _editions(written, scope)
-    problems = [
-        Problem(f'the id "{placed.options.id}" is that of an appendix. Choose another.', placed.places["id"])
-        for placed in written.outputs
-        if placed.options.id in (DATA_NOTES, BUILD_RECORD)
-    ]
+    problems: list[Problem] = []
     with _noting(problems):
         outline(written, names[0], scope.only)
     with _noting(problems):
@@ -125,10 +121,9 @@ def _report(outlined: Outline, look: Look) -> Report:
 
 
 def _shared_key(config: Config, inputs: Inputs) -> str:
-    """What every output may depend on. A warning may cite the line of a setting, so those count too."""
+    """What every output may depend on."""
     settings = config.settings.model_dump(exclude={"sections": True, "layout": True, "study": {"text"}})
-    lines = [(at, line) for at, line in config.lines.items() if at and at[0] not in ("sections", "layout")]
-    return cache.key(config.path.name, settings, lines, inputs)
+    return cache.key(config.path.name, settings, inputs)
 
 
 def _job(planned: Planned, inputs: Inputs, shared: str) -> Job:

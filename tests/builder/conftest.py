@@ -1,0 +1,64 @@
+import os
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+from reportgen.builder import session
+from reportgen.builder.steps import execute
+from tests.builder.samples import install_plugin, make_study
+
+
+@pytest.fixture
+def steps(monkeypatch):
+    """Runs the steps in this process, which spares starting Python for each build, and lists them."""
+    ran = []
+
+    class Inline:
+        def __init__(self, *_):
+            self.thread = ThreadPoolExecutor(1)
+
+        def submit(self, call, urgency):
+            ran.append(call[0])
+            return self.thread.submit(execute, *call)
+
+        def renew(self, program):
+            pass
+
+        def close(self):
+            self.thread.shutdown(cancel_futures=True)
+
+    monkeypatch.setattr(session, "Workers", Inline)
+    return ran
+
+
+@pytest.fixture
+def study(tmp_path):
+    return make_study(tmp_path / "study")
+
+
+@pytest.fixture
+def new_cache(tmp_path, monkeypatch):
+    """Changes to a cache that holds only the fonts and scripts, which are slow to make."""
+    assets = Path(os.environ["REPORTGEN_CACHE_DIR"], "assets")
+    assets.mkdir(exist_ok=True)
+    folders = (tmp_path / f"cache-{n}" for n in count())
+
+    def change(folder=None):
+        if folder is None:
+            folder = next(folders)
+            folder.mkdir()
+            (folder / "assets").symlink_to(assets)
+        monkeypatch.setenv("REPORTGEN_CACHE_DIR", str(folder))
+        return folder
+
+    return change
+
+
+@pytest.fixture
+def plugin(tmp_path, monkeypatch):
+    """The kind `tricks`, for real workers."""
+    folder = install_plugin(tmp_path / "plugin")
+    monkeypatch.syspath_prepend(folder)
+    return folder / "tricks.py"

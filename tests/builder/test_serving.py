@@ -1,0 +1,113 @@
+import threading
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+import reportgen
+from reportgen import InputError
+from reportgen.builder.progress import Progress
+from reportgen.builder.serving import listening, serve
+from reportgen.builder.session import open_session
+from reportgen.builder.watching import Watch
+from reportgen.render.site import POLICY
+from tests.browser import Visit, chromium
+from tests.builder.samples import AGES, TABLE, TEXT, start, subjects, wait_until
+
+pytestmark = pytest.mark.usefixtures("steps")
+
+
+def get(address, path, **headers):
+    with closing(HTTPConnection(urlsplit(address).netloc)) as connection:
+        connection.request("GET", path, headers=headers)
+        response = connection.getresponse()
+        return response.status, response.headers, response.read()
+
+
+@contextmanager
+def watched(path, edition=None):
+    with open_session(1, cache=True) as session:
+        watch, stop = Watch(session, path, edition, Progress()), threading.Event()
+        thread = threading.Thread(target=watch.run, args=(stop,))
+        with listening(watch.site, 0, watch) as address:
+            thread.start()
+            try:
+                yield address
+            finally:
+                stop.set()
+                thread.join()
+
+
+def test_a_package_is_served_under_the_policy_and_nothing_else_is(study):
+    package = reportgen.build(study.write(TEXT), formats="html").folder
+    (package / "link.csv").symlink_to(study.folder / "data/adsl.csv")
+    with listening(package, 0) as address:
+        status, headers, body = get(address, "/")
+        assert (status, body) == (200, (package / "index.html").read_bytes())
+        assert headers["Content-Security-Policy"] == POLICY
+        for path in (
+            "/../study.yaml",
+            "/%2e%2e/study.yaml",
+            "/link.csv",
+            "/results/",
+            "/%00",
+            "/_reportgen/state",
+        ):
+            assert get(address, path)[0] == 404, path
+        assert get(address, "/", Host="elsewhere.example")[0] == 403
+        with pytest.raises(InputError, match="--port"):
+            serve(package, urlsplit(address).port, None)
+    with pytest.raises(InputError, match="neither a package nor a study file"):
+        serve(study.folder / "data", 0, None)
+
+
+def test_the_command_serves_one_edition_until_it_is_stopped(study):
+    package = reportgen.build(study.but(editions=["open", "closed"]).write(TEXT), formats="html").folder
+    with start("-m", "reportgen", "serve", package, "--port", "0", "--edition", "open") as server:
+        try:
+            address = next(
+                word for word in server.stdout.readline().split() if word.startswith("http://127.0.0.1")
+            )
+            assert b"Open edition" in get(address, "/")[2]
+            assert get(address, "/../closed/index.html")[0] == 404
+        finally:
+            server.terminate()
+    assert server.returncode == 0
+
+
+def test_the_page_follows_the_study_and_shows_errors(study):
+    note = study.folder / "note.md"
+    (study.folder / "look/site").mkdir(parents=True)
+    study = study.but(layout={"templates": "look"}, editions=["open", "closed"])
+    outputs = [TABLE | {"text": "note.md"}]
+    with watched(study.write(*outputs)) as address, chromium() as browser, Visit(browser, address) as visit:
+        page = visit.open("outputs/ages.html")
+        body, error = page.locator("body"), page.locator("#reportgen-error")
+        shows = {"timeout": 60_000}
+        expect(error).to_contain_text('there is no file "note.md"', **shows)
+        note.write_text("First words.")
+        expect(body).to_contain_text("First words.", **shows)
+        expect(body).to_contain_text("Closed edition")
+        note.write_text("Later words.")
+        expect(body).to_contain_text("Later words.", **shows)
+
+        study.write(TABLE | {"kind": "<img src=x>"})
+        expect(error).to_contain_text("<img src=x>", **shows)
+        expect(body).to_contain_text("Later words.")
+        study.write(*outputs)
+        expect(error).to_be_hidden(**shows)
+
+        (study.folder / "data/adsl.csv").write_text(subjects(ages=[*AGES[:-1], 987]))
+        expect(body).to_contain_text("987", **shows)
+        (study.folder / "look/site/custom.css").write_text("body { color: rgb(1, 2, 3) }")
+        expect(body).to_have_css("color", "rgb(1, 2, 3)", **shows)
+        assert visit.errors == [] and visit.outside == []
+    assert not (study.folder / "package").exists()
+
+
+def test_the_open_edition_can_be_watched(study):
+    with watched(study.but(editions=["open", "closed"]).write(TEXT), "open") as address:
+        wait_until(lambda: b"not built yet" not in get(address, "/")[2])
+        assert b"Open edition" in get(address, "/")[2]
