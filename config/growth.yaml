@@ -24,9 +24,9 @@ sections:
         percentiles: [3, 15, 50, 85, 97]   # in place of the SD curves
       - id: bmi
         kind: growth_chart
-        title: BMI for age, arm by arm
+        title: BMI for age, visit by visit
         indicator: bmi             # derived from weight and length
-        animate: arm
+        animate: {by: visit, print: [Week 52]}   # or by arm
       - id: arm-circumference
         kind: growth_chart
         title: Arm circumference for age
@@ -42,4 +42,4 @@ sections:
         kind: growth_chart
         title: Weight for age of chosen children
         parameters: [WEIGHT]
-        subjects: [SIM-001, SIM-002, SIM-003, SIM-004, SIM-005, SIM-006]
+        subjects: [SIM-010, SIM-011, SIM-012, SIM-013, SIM-014, SIM-015]

@@ -114,7 +114,8 @@ class Atlas:
 
     def views_of(self, regions: Collection[str]) -> dict[str, list[str]]:
         """The views that are needed to show these regions, each with those that no earlier view has."""
-        needed, seen = {}, set()
+        needed: dict[str, list[str]] = {}
+        seen: set[str] = set()
         for view, shapes in self.views.items():
             own = [name for name in shapes if name not in seen]
             seen.update(shapes)

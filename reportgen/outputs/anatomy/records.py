@@ -73,6 +73,8 @@ def summary(
         as_text(data[name]).iloc[rows.index].fillna("") if name else pd.Series(labels[0], index=rows.index)
     )
     arm = given.str.casefold().map({label.casefold(): label for label in labels}).astype("str")
+    if selection.study.cutoff is not None:
+        selection.note("The data are a ready summary, to which the cut-off cannot be applied.")
     totals = arm.isna() & given.str.casefold().eq(TOTAL.casefold())
     if totals.any():
         selection.note(f"Rows for all arms together are left out: {totals.sum():,}.")

@@ -11,7 +11,7 @@ from reportgen.outputs.anatomy.atlas import Atlas
 from reportgen.outputs.anatomy.colours import Colours
 from reportgen.outputs.anatomy.curves import path
 from reportgen.outputs.charts import text
-from reportgen.outputs.charts.drawing import Drawing, at, tooltips
+from reportgen.outputs.charts.drawing import Drawing, at, dashes, tooltips
 from reportgen.outputs.charts.theme import INK, LINE, MUTED
 from reportgen.stats.rounding import plain, settled
 
@@ -115,15 +115,20 @@ class Sheet:
             self.text(labels[place], x + place * gap, y + _BAR + 4, "center")
         return _BAR + 4 + LINE
 
-    def chart(self, width: float, height: float, value_stroke: str = NONE) -> alt.LayerChart:
+    def chart(self, width: float, height: float, value_stroke: str = NONE) -> Any:
         placed: dict[str, Any] = {"x": at("x"), "y": at("y"), "shape": at("path"), "size": at("size")}
         painted: dict[str, Any] = placed | {
             "fill": at("fill"),
             "stroke": at("stroke"),
             "opacity": at("opacity"),
         }
-        painted |= {"strokeWidth": at("width"), "strokeDash": alt.ExprRef(expr="split(datum.dash, ',')")}
-        fill = {"field": "value", "type": "quantitative", "scale": self.colours.scale, "legend": None}
+        painted |= {"strokeWidth": at("width"), "strokeDash": dashes("dash")}
+        fill: dict[str, Any] = {
+            "field": "value",
+            "type": "quantitative",
+            "scale": self.colours.scale,
+            "legend": None,
+        }
         fill["condition"] = {"test": "!isValid(datum.value)", "value": "white"}
         values = ["key", "x", "y", "path", "size", "value", *self._tips]
         lettering: Mapping[str, Any] = {"align": at("align"), "color": at("ink"), "fontWeight": at("weight")}

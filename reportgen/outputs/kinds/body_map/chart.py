@@ -26,6 +26,7 @@ _TIPS = ("Arm", "Visit", "Region", "n", "Mean", "SD", "95% CI")
 _GAP, _LEAD, _NAME_WIDTH, _BAR_LENGTH = 12, 6, 110, 200
 _SMALLEST = 0.62
 """How far bodies shrink to stand in one row."""
+_WIDEST = 380
 _FEW_REGIONS = 6
 
 Group = tuple[str, str]
@@ -97,7 +98,7 @@ class _Layout:
         def fitting(bodies: int) -> float:
             return (self.page / bodies / len(self.views) - margins) / results.atlas.width
 
-        largest = tall / results.atlas.height
+        largest = min(tall / results.atlas.height, _WIDEST / results.atlas.width)
         most = max((n for n in range(1, count + 1) if fitting(n) >= _SMALLEST * largest), default=1)
         self.across = math.ceil(count / math.ceil(count / most))
         self.atlas = results.atlas.scaled(min(largest, max(fitting(self.across), 60 / results.atlas.width)))

@@ -13,7 +13,7 @@ from reportgen.outputs.anatomy.records import halves_note
 from reportgen.outputs.anatomy.sheet import Sheet
 from reportgen.outputs.charts import text
 from reportgen.outputs.charts.drawing import Drawing
-from reportgen.outputs.charts.theme import INK, LINE, MUTED, arm_styles
+from reportgen.outputs.charts.theme import GRID, INK, LINE, MUTED, arm_styles
 from reportgen.outputs.kinds.body_symbols.options import SymbolOptions
 from reportgen.outputs.kinds.body_symbols.results import Symptoms
 from reportgen.outputs.kinds.body_symbols.slots import Point, slots, spot
@@ -116,11 +116,15 @@ class _Layout:
         heights = [depth + count * self.pitch + 5 for depth, count in zip(depths, rows, strict=True)]
         tops = text.stacked([spots[name][1] - LINE / 2 for name in names], heights, self.atlas.height)
         edge = side * (self.atlas.width / 2 + 4)
-        for name, label, depth, y in zip(names, labels, depths, tops, strict=True):
+        for name, label, depth, count, y in zip(names, labels, depths, rows, tops, strict=True):
             sheet.text(label, self.middle + edge, top + y + 1, "left" if side > 0 else "right")
             start = (self.middle + edge - 3 * side, top + y + LINE / 2)
             sheet.leader(start, (self.middle + spots[name][0], top + spots[name][1]), under=True)
-            first = edge - (side < 0) * min(len(self.terms[name]), per_row) * self.pitch
+            columns = min(len(self.terms[name]), per_row)
+            first = edge - (side < 0) * columns * self.pitch
+            if name not in inside:
+                tray = f"M0,0h{columns * self.pitch}v{count * self.pitch}H0Z"
+                sheet.shape(tray, self.middle + first, top + y + depth, fill=_SKIN, stroke=GRID, under=True)
             points = inside.get(name) or [
                 (first + (at % per_row + 0.5) * self.pitch, y + depth + (at // per_row + 0.5) * self.pitch)
                 for at in range(len(self.terms[name]))
@@ -167,7 +171,7 @@ class _Layout:
         steps = [step for step in round_steps(0, results.largest) if 0 < step <= results.largest * (1 + 1e-9)]
         steps = [step for step in steps if share or step % 1 == 0]
         sample = next(iter(self.symbols.values()))
-        for step in steps[:: 1 + (len(steps) > 3)]:
+        for step in sorted(steps[:: -1 - (len(steps) > 3)]):
             tall = max(math.sqrt(self._area(step)), LINE) + 4
             sheet.shape(sample, x + self.pitch / 2, y + tall / 2, fill=_SAMPLE, size=self._area(step))
             sheet.text(plain(step) + "%" * share, x + indent, y + tall / 2 - 5)

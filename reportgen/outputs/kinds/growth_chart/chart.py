@@ -22,7 +22,7 @@ from reportgen.stats.rounding import fixed, plain
 
 MOST_NAMED = 12
 _DOTTED = [1, 3]
-_NAME_WIDTH = 100
+_NAME_WIDTH, _TALLEST = 100, 410
 
 
 def figure(results: Growth, selection: Selection, options: GrowthOptions) -> Figure:
@@ -36,13 +36,14 @@ class _Chart:
         self.step = str(options.animate.by) if options.animate else ""
         self.points = self._children() if options.of_children else self._percentiles()
         self.named = not options.of_children or self.step == "subject" or len(results.children) <= MOST_NAMED
-        arms = self.drawing.arms.labels
-        page, tall = (872, 430) if options.orientation == "landscape" else (656, 620)
+        arms = () if options.subjects else self.drawing.arms.labels
+        page, tall = (872, 430) if options.orientation == "landscape" else (656, 680)
         self.width = round(page - table_margin(arms) - 52)
         heads = sum(text.line_count(text.wrap(arm, 130)) for arm in arms)
         self.height = max(
             tall - 115 - LINE * heads - round(key_depth(arm_items(self.drawing), self.width)), 200
         )
+        self.height = min(self.height, _TALLEST)
         places = pd.concat(
             [results.visits, self.points["x"], results.extent["x"] if options.of_children else None]
         )
@@ -121,7 +122,7 @@ class _Chart:
 
     def _curves(self) -> list[alt.Chart]:
         results, children = self.results, self.options.of_children
-        rows = curves.child_rows(self.points, results.end) if children else curves.percentile_rows(results)
+        rows = curves.child_rows(results.drawn, results.end) if children else curves.percentile_rows(results)
         faint = children and not self.named
         rows = rows.assign(
             width=np.where(rows["curve"].eq("median"), 2, 0.8 if faint else 1.5 if children else 1)
@@ -131,7 +132,7 @@ class _Chart:
             self._rows("curves", part)
             .mark_line(strokeDash=dash, strokeWidth=at("width"), opacity=0.55 if faint else 1)
             .encode(*place, detail="curve:N", **colour)
-            for part, dash in zip(curves.periods(rows, results.end), ([1, 0], DASHED), strict=True)
+            for part, dash in zip(curves.periods(rows), ([1, 0], DASHED), strict=True)
         ]
         main = self.points["name"].eq("Median") | children
         points = self.points.assign(size=np.where(main & (not faint), 34, 9))
@@ -165,7 +166,9 @@ class _Chart:
         return [
             brackets.encode(self.y.y("low"), y2="high:Q"),
             self._labels(rows, "white", stroke="white", strokeWidth=4, strokeJoin="round"),
-            self._labels(rows, INK),
+            self._labels(rows, INK).encode(
+                **(by_arm(self.drawing.arms, "color") if self.options.of_children else {})
+            ),
         ]
 
     def _placed(self, ends: pd.DataFrame) -> pd.DataFrame:
@@ -206,7 +209,8 @@ class _Chart:
         cells = pd.DataFrame(
             {"x": counts["visit"].map(results.visits), "row": counts["arm"], "text": counts["text"]}
         )
-        below.table(cells, drawing.arms.labels, "Number of subjects")
+        if not self.options.subjects:
+            below.table(cells, drawing.arms.labels, "Number of subjects")
         ticks = drawing.rows("ticks", pd.DataFrame({"x": results.visits.to_numpy()}))
         return [
             ticks.mark_rule(y=self.height, y2=self.height + 4, color=RULE).encode(self.x.x("x")),

@@ -43,29 +43,26 @@ def percentile_rows(results: Growth) -> pd.DataFrame:
             for name in PERCENTILES:
                 y = PchipInterpolator(own["x"], own[name])(x)
                 parts.append(pd.DataFrame({"arm": arm, "curve": name, "x": x, "y": y}))
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat(parts, ignore_index=True).assign(end=np.inf if results.end is None else results.end)
 
 
-def child_rows(points: pd.DataFrame, end: float | None) -> pd.DataFrame:
-    """Each child's measurements, with a point where its line crosses the end of treatment."""
-    rows = (
-        points[["arm", "subject", "x", "y"]]
-        .sort_values(["subject", "x"])
-        .assign(curve=lambda r: r["subject"])
-    )
-    if end is None:
-        return rows
+def child_rows(records: pd.DataFrame, end: float | None) -> pd.DataFrame:
+    """Each child's measurements, with a point where its line crosses the `end` of treatment."""
+    records = records.sort_values(["subject", "x"])
+    rows = records[["arm", "subject", "x"]].assign(y=records["AVAL"], curve=records["subject"], end=end)
+    if end is None or np.isnan(end):
+        treated = records["x"].where(records["treated"].ne(0) | (end is None), -np.inf)
+        return rows.assign(end=treated.groupby(records["subject"]).transform("max"))
     ahead = rows.groupby("subject")[["x", "y"]].shift(-1)
-    crossing = rows.assign(
-        x=end, y=rows["y"] + (ahead["y"] - rows["y"]) * (end - rows["x"]) / (ahead["x"] - rows["x"])
-    )
+    slope = (ahead["y"] - rows["y"]) / (ahead["x"] - rows["x"])
+    crossing = rows.assign(x=end, y=rows["y"] + slope * (end - rows["x"]))
     return pd.concat([rows, crossing[(rows["x"] < end) & (ahead["x"] > end)]], ignore_index=True)
 
 
-def periods(rows: pd.DataFrame, end: float | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+def periods(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of the treatment period, and those after it. Both have the join."""
-    join = np.inf if end is None else end
-    return rows[rows["x"] <= join], rows[rows["x"] >= join]
+    drawn = rows.drop(columns="end")
+    return drawn[rows["x"] <= rows["end"]], drawn[rows["x"] >= rows["end"]]
 
 
 def up_to_each(rows: pd.DataFrame, visits: Sequence[str], reach: Sequence[float]) -> pd.DataFrame:

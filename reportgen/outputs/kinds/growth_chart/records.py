@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, natural
 from reportgen.data.selection import Selection
 from reportgen.data.values import as_number
 from reportgen.errors import InputError, some, suggest
@@ -130,6 +130,18 @@ def _ages(selection: Selection, needed: bool) -> tuple[pd.Series, list[str]]:
     return pd.Series(np.nan, index=range(len(data.dataset))), [
         "Ages are not known, so all are taken as lying lengths."
     ]
+
+
+def age_at(selection: Selection, moment: str) -> float:
+    """An age in days, or the median age at the visit of this name; NaN if the cut-off came before it."""
+    if moment.isdecimal():
+        return float(moment)
+    visits = as_text(selection.data()["AVISIT"])
+    there = visits.str.casefold().eq(moment.casefold())
+    if not there.any() and selection.study.cutoff is None:
+        hint = suggest(moment, natural(visits.dropna().unique()))
+        raise InputError(f'treatment_end: there is no visit "{moment}".{hint}')
+    return float(_ages(selection, needed=False)[0][there].median())
 
 
 def _treated(selection: Selection, options: GrowthOptions) -> pd.Series | float:

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from reportgen.data.selection import Selection
-from reportgen.errors import InputError, suggest
 from reportgen.outputs.charts.crowds import thinned
 from reportgen.outputs.kind import Results
 from reportgen.outputs.kinds.growth_chart.options import GrowthOptions
-from reportgen.outputs.kinds.growth_chart.records import measured
+from reportgen.outputs.kinds.growth_chart.records import age_at, measured
 from reportgen.outputs.kinds.growth_chart.references import STANDING_FROM, Indicator, own_table, who
 from reportgen.outputs.parts.measurements import Series
 from reportgen.outputs.parts.tally import describe, tidy
@@ -31,7 +30,8 @@ _MOST_CURVES = 200
 class Growth(Results):
     """`visits` has each visit's place `x` on the axis, and `cells` a row for each visit and arm.
 
-    `levels` are the reference curves' labels and z-scores. Curves are dashed beyond the place `end`.
+    `levels` are the reference curves' labels and z-scores. Curves are dashed beyond the place `end`;
+    it is None if that is not known, and NaN if each child has its own.
     """
 
     indicator: Indicator
@@ -94,7 +94,7 @@ def _growth(
             cells[name] = reference.value(cells["visit"].map(visits), _quantile(cells, rows, "z", share))
     levels = {f"P{plain(p)}": NormalDist().inv_cdf(p / 100) for p in sorted(options.percentiles)}
     levels = levels or {f"{z:+} SD".replace("-", "−").replace("+0", "0"): z for z in range(-3, 4)}
-    end, ending = _treatment_end(options, indicator, peers, visits)
+    end, ending = _treatment_end(selection, options, indicator, peers, visits)
     source = options.reference.name if options.reference else "WHO Child Growth Standards"
     title = ", ".join(filter(None, [indicator.title, series.timepoint, _SEXES[sex]]))
     keys = series.keys | {"sex": sex}
@@ -177,7 +177,7 @@ def _quantile(cells: pd.DataFrame, rows: pd.DataFrame, column: str, share: float
 
 
 def _treatment_end(
-    options: GrowthOptions, indicator: Indicator, rows: pd.DataFrame, visits: pd.Series
+    selection: Selection, options: GrowthOptions, indicator: Indicator, rows: pd.DataFrame, visits: pd.Series
 ) -> tuple[float | None, list[str]]:
     if given := options.treatment_end:
         named = {visit.casefold(): visit for visit in visits.index}.get(given.casefold())
@@ -185,18 +185,21 @@ def _treatment_end(
             return visits[named], [
                 f"Curves are solid up to {named}, the end of treatment, and dashed after it."
             ]
-        if given.isdecimal() and rows["age"].notna().any():
-            ages = rows.groupby("visit")["age"].median()[visits.index].cummax()
-            end = int(given) if indicator.against == "age" else np.interp(int(given), ages, visits)
-            return float(end), [f"Curves are solid up to the age of {given} days, and dashed after it."]
-        if options.visits or options.subjects or options.where or options.by:
+        day = age_at(selection, given)
+        ages = rows.groupby("visit")["age"].median()[visits.index].cummax()
+        if np.isnan(day) or ages.isna().any():
             return None, [
-                f"{given}, the end of treatment, is not among these visits, so all curves are solid."
+                f"The end of treatment ({given}) is not among these visits, so all curves are solid."
             ]
-        raise InputError(f'treatment_end: there is no visit "{given}".{suggest(given, visits.index)}')
+        end = day if indicator.against == "age" else np.interp(day, ages, visits)
+        return float(end), [f"Curves are solid up to the age of {plain(day)} days, and dashed after it."]
     treated = rows.groupby("visit")["treated"].mean()[visits.index]
     if treated.isna().all():
         return None, ["The end of treatment is not known, so all curves are solid."]
+    if options.of_children:
+        return np.nan, [
+            "Each curve is solid up to the child's last measurement on treatment, and dashed after it."
+        ]
     last = treated[treated >= 0.5].index[-1:]
     if not len(last):
         return 0.0, ["All visits are after the last dose of most children, so all curves are dashed."]
@@ -205,21 +208,19 @@ def _treatment_end(
 
 
 def _method(options: GrowthOptions, indicator: Indicator, source: str) -> list[str]:
-    tails = " Beyond ±3 they go on linearly, by WHO's rule." * indicator.restricted
-    notes = [f"Dotted curves and z-scores: {source}, by the LMS method.{tails}"]
-    if indicator.against == "length":
-        notes.append(
-            "P5, median and P95 are those of the z-scores, given as weights at the visit's median length."
-        )
+    tails = ", linear beyond ±3" * indicator.restricted
+    notes = [f"Dotted curves and z-scores: {source} (LMS method{tails})."]
     if indicator.table in ("lfa", "wfl", "bmifa") and not options.reference:
         notes.append(
-            "WHO's tables take lying length before 24 months and standing height after; values are as recorded."
+            "WHO takes lying length before 24 months and standing height after; values are as recorded."
         )
-    joined = f" They stand at each visit's median {indicator.against}, joined by a smooth curve that does not overshoot."
-    return [
-        *notes,
-        f"P5, P95: percentiles (SAS definition 5).{joined * (not options.of_children)} Percentages are of children with a z-score.",
-    ]
+    if options.subjects:
+        return notes
+    notes[0] += " Percentages are of those with a score."
+    of, given = (" of the z-scores", "as weights ") if indicator.against == "length" else ("", "")
+    place = f", {given}at each visit's median {indicator.against}"
+    joined = "" if options.of_children else ", joined by a monotone spline"
+    return [*notes, f"P5, median, P95: percentiles{of} (SAS definition 5){place}{joined}."]
 
 
 def _doubts(
