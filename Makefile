@@ -22,7 +22,7 @@ lint: $(VENV)/.dev
 wheel-check: $(VENV)/.dev
 	sh scripts/check-install.sh
 
-docs: $(VENV)/.demo
+docs: $(VENV)/.dev
 	$(BIN)/python scripts/make_docs.py
 
 bench: $(VENV)/.bench

@@ -66,10 +66,20 @@ sections:
     outputs:
       - {id: ae-overview, kind: ae_overview, risk_difference: true}
       - {id: ae-soc-term, kind: ae_table}
-      - {id: ae-common, kind: ae_table, levels: [AEDECOD], threshold: 5, order: risk_difference}
+      - id: ae-common
+        kind: ae_table
+        title: Common adverse events, by risk difference
+        levels: [AEDECOD]
+        threshold: 5
+        order: risk_difference
       - {id: ae-forest, kind: ae_forest}
-      - {id: ae-severity, kind: ae_table, levels: [AEDECOD], threshold: 5, worst: severity}
-      - {id: ae-rates, kind: ae_table, levels: [AEDECOD], threshold: 5, rates: true, total: false}
+      - {id: ae-severity, kind: ae_table, levels: [AEDECOD], threshold: 5, worst: severity, orientation: portrait}
+      - id: ae-rates
+        kind: ae_table
+        title: Common adverse events per 100 person-years at risk
+        levels: [AEDECOD]
+        threshold: 5
+        rates: true
       - id: ae-special-interest
         kind: ae_table
         title: Adverse events of special interest
@@ -78,7 +88,13 @@ sections:
           Syncope and dizziness: [SYNCOPE, DIZZINESS, HYPOTENSION, ORTHOSTATIC HYPOTENSION]
           Cholinergic effects: [NAUSEA, VOMITING, DIARRHOEA, HYPERHIDROSIS, SALIVARY HYPERSECRETION]
           Slow heart rate: [SINUS BRADYCARDIA, BRADYCARDIA]
-      - {id: ae-subgroups, kind: ae_table, levels: [AEBODSYS], threshold: 20, subgroups: [SEX, AGEGR1]}
+      - id: ae-subgroups
+        kind: ae_table
+        title: The commonest organ classes, by sex and age
+        levels: [AEBODSYS]
+        threshold: 20
+        subgroups: [SEX, AGEGR1]
+        orientation: portrait
       - id: first-skin-event
         kind: kaplan_meier
         title: Time to the first dermatologic event

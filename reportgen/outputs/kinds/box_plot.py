@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
 from reportgen.config.options import FigureOptions, VisitOptions
 from reportgen.data.selection import Selection
-from reportgen.model import Block, Figure
+from reportgen.model import Block, Cell, Figure, Table
 from reportgen.outputs.charts.drawing import tooltips
 from reportgen.outputs.charts.normal_range import NormalRange
 from reportgen.outputs.charts.slots import Slots, slots
@@ -112,10 +111,16 @@ def present(results: Boxes, selection: Selection, options: BoxOptions) -> list[B
         heads=["Subjects"],
         log=options.scale == "log",
     )
-    table = visit_table(
-        selection, {"": results.boxes}, SUMMARY_LABELS, partial(summary_cells, decimals=series.decimals)
-    )
-    return [*(_figure(results, layout) for layout in layouts), table]
+
+    def table(*labels: str) -> Table:
+        def cells(row: Any) -> list[Cell]:
+            found = dict(zip(SUMMARY_LABELS, summary_cells(row, series.decimals), strict=True))
+            return [found[label] for label in labels]
+
+        return visit_table(selection, {"": results.boxes}, labels, cells)
+
+    figures = [_figure(results, layout) for layout in layouts]
+    return [*figures, table("n", "Median", "Q1, Q3"), table("Mean (SD)", "Min, max")]
 
 
 def _figure(results: Boxes, layout: Slots) -> Figure:

@@ -185,7 +185,7 @@ def present(results: Means, selection: Selection, options: MeanOptions) -> list[
     group, points = results.series, results.points
     cells = partial(_cells, decimals=max(series.decimals for series in group), options=options)
     parts = {_name(s) if len(group) > 1 else "": points[points["parameter"] == s.code] for s in group}
-    table = visit_table(selection, parts, _labels(options), cells, list(results.times))
+    table = visit_table(selection, parts, _labels(options), cells)
     texts = [[cell.text for cell in cells(row)] for row in points.itertuples()]
     return [
         _figure(
@@ -225,7 +225,7 @@ def _figure(results: Means, points: pd.DataFrame, selection: Selection, options:
     ends = points[["centre", "whisker_low", "whisker_high"]]
     zero = [0.0] * (options.value == "change")
     y = Axis.around(
-        ends, zero, title=title, grid=True, length=round(max((215 if one_arm else 330) - depth, 180))
+        ends, zero, title=title, grid=True, length=round(max((215 if one_arm else 290) - depth, 180))
     )
     if not tabled:
         y = Axis(y.low, y.high + (y.high - y.low) * 0.05, y.title, grid=True, length=y.length)

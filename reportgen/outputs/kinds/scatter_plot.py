@@ -25,7 +25,7 @@ from reportgen.outputs.parts.visits import by_visit, visit_table
 from reportgen.stats.rounding import DASH, percent, plain
 
 _COUNTS = {"n_low": ("LOW",), "n_high": ("HIGH",), "out_of_range": ("LOW", "HIGH")}
-_LABELS = ("Subjects\nn", "Below range\nn (%)", "Above range\nn (%)", "Out of range\nn (%)")
+_LABELS = ("n", "Below\nn (%)", "Above\nn (%)", "Out of range\nn (%)")
 
 
 class ScatterOptions(VisitOptions, FigureOptions):

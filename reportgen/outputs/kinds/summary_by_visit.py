@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import pandas as pd
 
 from reportgen.config.options import VisitOptions
 from reportgen.data.selection import Selection
-from reportgen.model import Block
+from reportgen.model import Block, Cell, Column, Row, Table
 from reportgen.outputs.kind import Kind, Results
-from reportgen.outputs.parts.cells import SUMMARY_LABELS, SUMMARY_NOTE, summary_cells
+from reportgen.outputs.parts.cells import SUMMARY_LABELS, SUMMARY_NOTE, arm_head, heading_row, summary_cells
 from reportgen.outputs.parts.tally import describe, tidy
-from reportgen.outputs.parts.visits import by_visit, changes, visit_table
+from reportgen.outputs.parts.visits import by_visit, changes
 from reportgen.stats.summaries import STATISTICS
 
 _NAMES = {"AVAL": "Value", "CHG": "Change from baseline"}
@@ -65,8 +64,25 @@ def compute(selection: Selection, options: SummaryOptions) -> Iterator[Summary]:
 
 
 def present(results: Summary, selection: Selection, options: SummaryOptions) -> list[Block]:
-    parts = {_NAMES[name]: part for name, part in results.parts.items()}
-    return [visit_table(selection, parts, SUMMARY_LABELS, partial(summary_cells, decimals=results.decimals))]
+    """Arms stand under each visit, so that the table is as wide with ten arms as with two."""
+    found = [{(row.visit, row.arm): row for row in part.itertuples()} for part in results.parts.values()]
+    arms = selection.arms.labels
+    head = "Visit and arm" if len(arms) > 1 else f"Visit\n{arm_head(selection, arms[0], ' ')}"
+    columns = [Column(label, group=_NAMES[name]) for name in results.parts for label in SUMMARY_LABELS]
+    blank = [Cell("")] * len(SUMMARY_LABELS)
+    rows = []
+    for visit, arm in found[0]:
+        values = [
+            cell
+            for part in found
+            for cell in (summary_cells(part[visit, arm], results.decimals) if (visit, arm) in part else blank)
+        ]
+        if len(arms) == 1:
+            rows.append(Row((Cell(visit), *values)))
+        else:
+            rows += [heading_row(visit)] * (arm == arms[0])
+            rows.append(Row((Cell(arm_head(selection, arm, " ")), *values), level=1))
+    return [Table((Column(head, "left"), *columns), tuple(rows))]
 
 
 KIND = Kind(

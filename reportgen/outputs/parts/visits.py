@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -148,31 +148,16 @@ def visit_table(
     parts: Mapping[str, pd.DataFrame],
     labels: Sequence[str],
     cells: Callable[[Any], Sequence[Cell]],
-    visits: Sequence[str] = (),
 ) -> Table:
-    """Arms under each visit. `parts` are frames by `visit` and `arm`, side by side under their names.
+    """The table under a figure: a row a visit, and under each arm a column for each of `labels`.
 
-    `cells` turns one of their rows into a cell for each of `labels`. The `visits` are by default the first part's.
+    `parts` are frames by `visit` and `arm`, each under its name if it has one. `cells` formats one of their rows.
     """
-    found = [{(row.visit, row.arm): row for row in part.itertuples()} for part in parts.values()]
-    columns = [
-        Column("Visit and arm", "left"),
-        *(Column(label, group=name) for name in parts for label in labels),
-    ]
-    arms = list(dict.fromkeys(arm for _, arm in found[0]))
-    alone = len(arms) == 1
-    rows, last = [], None
-    for visit, arm in product(visits, arms) if visits else found[0]:
-        values = [
-            cell
-            for part in found
-            for cell in (cells(part[visit, arm]) if (visit, arm) in part else [Cell("")] * len(labels))
-        ]
-        if alone:
-            columns[0] = Column(f"Visit\n{arm_head(selection, arm, ' ')}", "left")
-            rows.append(Row((Cell(visit), *values)))
-            continue
-        if visit != last:
-            rows.append(heading_row(last := visit))
-        rows.append(Row((Cell(arm_head(selection, arm, " ")), *values), level=1))
+    heads = [arm_head(selection, arm, " ") for arm in selection.arms.labels]
+    columns = [Column("Visit", "left"), *(Column(label, group=head) for head in heads for label in labels)]
+    rows = []
+    for name, part in parts.items():
+        rows += [heading_row(name)] * bool(name)
+        for visit, arms in groupby(part.itertuples(), key=lambda row: row.visit):
+            rows.append(Row((Cell(visit), *(cell for row in arms for cell in cells(row))), int(bool(name))))
     return Table(tuple(columns), tuple(rows))

@@ -66,11 +66,14 @@ class _Flow:
         if self.page < body.height / 4:
             raise self._no_room("title, subtitle, population and source lines")
         self.pages: list[Page] = []
-        self._turn()
+        first = display.blocks[0] if display.blocks and not output.text else None
+        # A figure that opens the display under the subtitle's own words does not need them twice.
+        titled = isinstance(first, Figure) and first.title.casefold().startswith(self.subtitle.casefold())
+        self._turn(titles(output, replace(display, subtitle=""), body) if titled else None)
 
     @property
     def fresh(self) -> bool:
-        return len(self.pages[-1].items) == len(self.titles)
+        return len(self.pages[-1].items) == self.title_count
 
     def room(self, gap: float = _BLOCK_GAP) -> float:
         return self.page if self.fresh else self.bottom - self.y - gap
@@ -93,7 +96,7 @@ class _Flow:
 
     def figure(self, files: list[Path], following: Block | None) -> None:
         # Smaller print is better than a page that holds nothing but a few lines of introduction.
-        alone = all(isinstance(item, Prose) for _, item in self.pages[-1].items[len(self.titles) :])
+        alone = all(isinstance(item, Prose) for _, item in self.pages[-1].items[self.title_count :])
         least = 0.88 if alone and len(files) == 1 else pictures.READABLE
         strips = pictures.strips(files, self.body.width, self.page, self.room(), least)
         if isinstance(following, Table | Listing) and 0 < _row_count(following) < _MOST_ROWS_BESIDE:
@@ -167,11 +170,12 @@ class _Flow:
         caption = paragraph(text, self.body.width, self.body.size, "bold", "accent")
         return [replace(caption, after=3.0)] if caption.setting.lines else []
 
-    def _turn(self) -> None:
+    def _turn(self, heads: Sequence[Item] | None = None) -> None:
         if self.pages:
             self._close()
         self.pages.append(Page("" if self.pages else self.subtitle))
-        self._stack(self.titles, 0.0)
+        self._stack(heads or self.titles, 0.0)
+        self.title_count = len(self.pages[-1].items)
         self.y = self.top
 
     def _close(self) -> None:
