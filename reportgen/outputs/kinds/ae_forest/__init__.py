@@ -87,7 +87,8 @@ def _facts(found: Incidence, key: str) -> Iterator[Fact]:
     heading = f"Largest risk differences from {found.reference}, percentage points (95% CI); descriptive"
     for term in sizes[sizes > 0].nlargest(_LARGEST).index:
         own = rows[rows[key] == term].itertuples()
-        yield Fact(heading, term, tuple((r.arm, with_interval(r.rd, r.rd_low, r.rd_high)) for r in own))
+        texts = {row.arm: with_interval(row.rd, row.rd_low, row.rd_high) for row in own}
+        yield Fact(heading, term, tuple((arm, texts.get(arm, "reference")) for arm in found.arms))
 
 
 def present(results: Forest, selection: Selection, options: ForestOptions) -> list[Block]:
