@@ -5,11 +5,12 @@ from reportgen.data.selection import Selection
 from reportgen.errors import InputError
 from reportgen.model import Cell, Column, Row, Table
 from reportgen.outputs.charts.axes import Axis
-from reportgen.outputs.charts.drawing import Drawing
+from reportgen.outputs.charts.drawing import Drawing, tooltips
 from reportgen.outputs.charts.theme import by_arm
 from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts.cells import arm_columns, count_row
 from reportgen.outputs.parts.tally import describe, tally, tidy
+from reportgen.stats.rounding import fixed
 
 __all__ = [
     "Axis",
@@ -28,6 +29,8 @@ __all__ = [
     "by_arm",
     "count_row",
     "describe",
+    "fixed",
     "tally",
     "tidy",
+    "tooltips",
 ]

@@ -86,7 +86,8 @@ def _events(
         hour = when * random.uniform(0.5, 1.6)
         while random.random() < min(chance, 0.8) and hour < 22:
             end = hour + lasting * random.lognormal(0, 0.4)
-            form = "%Y-%m-%d" if random.random() < 0.1 else _MINUTES
+            untimed = random.random() < 0.15 and hour < 6
+            form = "%Y-%m-%d" if untimed else _MINUTES
             start_text, end_text = (
                 f"{dose + pd.Timedelta(minutes=30 * round(2 * at)):{form}}" for at in (hour, end)
             )
@@ -102,5 +103,5 @@ def _events(
                 | {"AEOUT": "NOT RECOVERED/NOT RESOLVED" if going else "RECOVERED/RESOLVED"}
                 | {"AESER": "N", "TRTEMFL": "Y"}
             )
-            hour = end + random.uniform(2, 6)
+            hour = end + 24 * untimed + random.uniform(2, 6)
     return rows

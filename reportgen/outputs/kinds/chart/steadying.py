@@ -14,7 +14,7 @@ import pandas as pd
 import vl_convert
 
 from reportgen.outputs.kinds.chart.fields import ROWS
-from reportgen.outputs.kinds.chart.walking import Spec, blocks, encodings, listed, views
+from reportgen.outputs.kinds.chart.walking import FACETS, Spec, blocks, encodings, listed, views
 
 _DISCRETE = ("band", "point", "ordinal")
 _SCALE_USE = re.compile(r"""\"scale": "([^"]+)"|scale\(\\?["']([^"'\\]+)""")
@@ -76,7 +76,7 @@ def _fix_bins(spec: Spec, whole: pd.DataFrame) -> Iterator[str]:
 
 def _changing_panels(spec: Spec, whole: pd.DataFrame, frames: Sequence[pd.DataFrame]) -> Iterator[str]:
     for channel, definition in encodings(spec):
-        if channel in ("row", "column", "facet"):
+        if channel in FACETS:
             name = str(definition.get("field"))
             if name not in whole or any(rows[name].nunique() != whole[name].nunique() for rows in frames):
                 yield "panels"

@@ -9,10 +9,10 @@ from reportgen.data.selection import Selection
 from reportgen.data.tables import is_text
 from reportgen.outputs.charts.theme import COLOURS, CONFIG, INK, SIZE, arm_scale
 from reportgen.outputs.kinds.chart.fields import OURS
-from reportgen.outputs.kinds.chart.walking import Spec, encodings, views
+from reportgen.outputs.kinds.chart.walking import FACETS, Spec, encodings, listed, views
 
 _ASPECTS = {"color": "colour", "fill": "colour", "stroke": "colour", "shape": "shape", "strokeDash": "dash"}
-_ORDERED = (*_ASPECTS, "x", "y", "xOffset", "yOffset", "row", "column", "facet", "size", "opacity")
+_ORDERED = (*_ASPECTS, "x", "y", "xOffset", "yOffset", *FACETS, "size", "opacity")
 _MOST_LEVELS = 100
 _HEADER = {
     "labelFontSize": SIZE,
@@ -49,7 +49,7 @@ def hand_down_encodings(spec: Spec) -> None:
 
 def style(spec: Spec, selection: Selection, rows: pd.DataFrame, moving: bool) -> None:
     several = any(v.keys() & {"facet", "repeat", "concat", "hconcat", "vconcat"} for v in views(spec))
-    several |= any(channel in ("row", "column", "facet") for channel, _ in encodings(spec))
+    several |= any(channel in FACETS for channel, _ in encodings(spec))
     width, height = (220, 150) if several else (350, 150) if moving else (640, 300)
     ours = {
         "view": {"continuousWidth": width, "continuousHeight": height},
@@ -57,6 +57,7 @@ def style(spec: Spec, selection: Selection, rows: pd.DataFrame, moving: bool) ->
         "rule": {"color": INK},
         "range": {"category": list(COLOURS)},
         "header": _HEADER,
+        "axis": {"labelSeparation": 8},
     }
     spec["config"] = merged(merged(CONFIG, ours), spec.get("config", {}))
     for view in views(spec):
@@ -70,10 +71,14 @@ def style(spec: Spec, selection: Selection, rows: pd.DataFrame, moving: bool) ->
         name = definition["field"]
         if name not in rows:
             continue
-        if not definition.keys() & {"aggregate", "bin", "timeUnit", "title"} and (
-            channel == "tooltip" or channel not in titled
+        summary = definition.get("aggregate", "")
+        if (
+            isinstance(summary, str)
+            and summary != "count"
+            and (channel == "tooltip" or channel not in titled)
         ):
-            definition["title"] = name.capitalize() if name in OURS else selection.data().label(name)
+            label = name.capitalize() if name in OURS else selection.data().label(name)
+            definition.setdefault("title", f"{label} ({summary})" if summary else label)
         if definition.get("type", "nominal") not in ("nominal", "ordinal") or "aggregate" in definition:
             continue
         alone = apart or all(other["field"] == name for place, other in defined if place == channel)
@@ -83,6 +88,20 @@ def style(spec: Spec, selection: Selection, rows: pd.DataFrame, moving: bool) ->
             order = _order(selection, name, rows)
             if order != sorted(order) and len(order) <= _MOST_LEVELS:
                 definition["sort"] = order
+                definition.setdefault("type", "nominal")  # with a sort, Vega-Lite would take it as ordinal
+    _keep_panel_order(spec)
+
+
+def _keep_panel_order(spec: Spec) -> None:
+    """Vega-Lite loses the order of panels when it aggregates, unless it is made to group by that order too."""
+    for view in views(spec):
+        for channel, definition in list(
+            encodings({key: view[key] for key in ("facet", "encoding") if key in view})
+        ):
+            if channel in FACETS and isinstance(definition.get("sort"), list):
+                rank = {"field": f"{channel}_{definition['field']}_sort_index", "type": "nominal"}
+                for unit in (inner for inner in views(view) if "mark" in inner and "encoding" in inner):
+                    unit["encoding"]["detail"] = [*listed(unit["encoding"].get("detail", [])), rank]
 
 
 def _has_title(definition: Spec) -> bool:

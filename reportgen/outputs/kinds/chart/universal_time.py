@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from reportgen.data.tables import is_text
-from reportgen.outputs.kinds.chart.walking import Spec, blocks, encodings
+from reportgen.outputs.kinds.chart.walking import FACETS, Spec, blocks, encodings
 
 _ZONELESS = r"^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)$"
 _MARKED = r"\1T\2Z"
@@ -18,7 +18,7 @@ _LOCAL_CALL = re.compile(
     rf"""('[^']*'|"[^"]*")|(?<![\w.])({"|".join(_PARTS)}|week|dayofyear|datetime|time(?:Format|Parse|Offset|Sequence))(?=\s*\()"""
 )
 _AS_TEXT = ("tooltip", "text", "description")
-_UNSCALED = (*_AS_TEXT, "x2", "y2", "detail", "order", "key", "row", "column", "facet")
+_UNSCALED = (*_AS_TEXT, "x2", "y2", "detail", "order", "key", *FACETS)
 
 
 def marked(rows: pd.DataFrame) -> pd.DataFrame:
@@ -48,7 +48,7 @@ def in_utc(spec: Spec) -> Spec:
             scale["type"] = "utc" if scale.get("type", "time") == "time" else scale["type"]
         elif "timeUnit" not in definition:
             holder = definition if channel in _AS_TEXT else None
-            if channel in ("row", "column", "facet") and definition.get("header", {}) is not None:
+            if channel in FACETS and definition.get("header", {}) is not None:
                 holder = definition.setdefault("header", {})
             if holder is not None:
                 holder.update(formatType="utcFormat", format=holder.get("format", "%Y-%m-%d"))

@@ -7,6 +7,7 @@ from reportgen.config.document import Location
 
 Spec = dict[str, Any]
 COMPOSITIONS = ("layer", "vconcat", "hconcat", "concat")
+FACETS = ("row", "column", "facet")
 _ROWS = ("values", "datasets")
 
 

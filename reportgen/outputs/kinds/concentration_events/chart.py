@@ -20,7 +20,7 @@ from reportgen.outputs.kinds.concentration_events.options import ConcentrationOp
 from reportgen.outputs.kinds.concentration_events.results import Graphs, in_frames
 
 _NEUTRAL = "#bcc2c9"
-_RIGHT = 84
+_RIGHT = 82
 _ARROW = "M0,-6.5L9,0L0,6.5Z"
 _CENTRED = f"{-LINE / 2} * (length(split(datum.text, '\\n')) - 1)"
 _SAMPLE_TIP = {"subject": "Subject", "when": "Hours", "amount": "Concentration"}
@@ -75,9 +75,9 @@ def _chart(
     charts = {name: drawing.rows(name, rows) for name, rows in data.items()}
     place = (x.x("hour"), y.y("value"))
     # Every graph takes the same room at either side, so that their axes line up on the page.
-    sides = drawing.rows("sides", pd.DataFrame({"left": [-LABEL_WIDTH - 8], "right": [x.length + _RIGHT]}))
+    sides = drawing.rows("sides", pd.DataFrame({"side": [-LABEL_WIDTH - 8, x.length + _RIGHT]}))
     layers = [
-        sides.mark_rule(x2=at("right"), color="white").encode(x=alt.value(at("left")), y=alt.value(-3)),
+        sides.mark_point(size=0, strokeWidth=0).encode(x=alt.value(at("side")), y=alt.value(0)),
         charts["doses"].mark_rule(color=RULE, strokeDash=[2, 2]).encode(x.x("hour")),
         charts["lines"]
         .mark_line(strokeJoin="round")
@@ -164,7 +164,7 @@ def _lane_layers(charts: dict[str, alt.Chart], results: Graphs, by_term: bool) -
     lanes, boxes, arrows = charts["lanes"], charts["bars"], charts["arrows"]
     marker = lanes.mark_point(shape=at("shape"), fill=ink, stroke=ink, size=36, strokeWidth=1, opacity=1)
     return [
-        lanes.mark_rule(color=GRID, x2=x.length).encode(x=alt.value(0), y=middle),
+        lanes.mark_rule(color=GRID).encode(x=alt.value(0), x2=alt.value(x.length), y=middle, y2=middle),
         charts["grid"].mark_rule(color=GRID).encode(x.x("hour"), **upright),
         lanes.mark_text(align="right", baseline="middle", dy=alt.ExprRef(expr=_CENTRED)).encode(
             x=alt.value(-20 if by_term else -8), y=middle, text="text:N"

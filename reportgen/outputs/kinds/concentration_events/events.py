@@ -13,7 +13,7 @@ from reportgen.outputs.kinds.concentration_events.timing import HOUR, moment, pe
 from reportgen.outputs.parts.events import UNCODED, adverse_events
 from reportgen.outputs.parts.fields import Fields, ongoing
 
-NO_PROFILE = "in a subject or period with no concentration"
+NO_PROFILE = "in a subject or period with no concentration shown"
 _BEFORE = "that began before the dose"
 _COLUMNS = {
     "subject": "str", "term": "str", "severity": "str", "relationship": "str", "serious": bool, "style": int,
@@ -42,6 +42,8 @@ def timed_events(selection: Selection, options: ConcentrationOptions, profiles: 
     frequent = as_text(data["AEDECOD"]).fillna(UNCODED).value_counts().sort_index()
     styles = {term: at for at, term in enumerate(frequent.sort_values(ascending=False, kind="stable").index)}
     rows = events[["subject", "term", "serious"]].join(_placed(fields, profiles))
+    # Asked apart, since it reads study days, whose footnote has no place among hours.
+    unended = ongoing(Fields(Selection(selection.study, options, dataset), events))
     backwards = rows["end"] < rows["start"]
     if backwards.any():
         who = selection.examples(rows.loc[backwards, "subject"].unique())
@@ -54,7 +56,7 @@ def timed_events(selection: Selection, options: ConcentrationOptions, profiles: 
         severity=fields.text("AESEV").str.capitalize().fillna("Grade " + fields.text("AETOXGR")),
         relationship=fields.text("AEREL").str.capitalize(),
         style=rows["term"].map(styles),
-        ongoing=ongoing(fields) & rows["end"].isna(),
+        ongoing=unended & rows["end"].isna(),
         fault=rows["fault"].mask(events["TRTEMFL"].ne("Y"), "not treatment-emergent"),
     )[list(_COLUMNS)].astype(_COLUMNS)
 

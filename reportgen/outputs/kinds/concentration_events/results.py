@@ -13,13 +13,12 @@ from reportgen.model import Figure
 from reportgen.outputs.charts.axes import Axis
 from reportgen.outputs.charts.crowds import thinned
 from reportgen.outputs.kind import Results
+from reportgen.outputs.kinds.concentration_events import notes
 from reportgen.outputs.kinds.concentration_events.events import NO_PROFILE, timed_events
 from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions
-from reportgen.outputs.kinds.concentration_events.samples import Analyte, analytes, sample_notes
+from reportgen.outputs.kinds.concentration_events.samples import Analyte, analytes, check_samples
 from reportgen.outputs.kinds.concentration_events.timing import timing
-from reportgen.outputs.parts.cells import left_out
 from reportgen.outputs.parts.choosing import chosen_subjects
-from reportgen.outputs.parts.events import RELATED_NOTE
 from reportgen.outputs.parts.fields import join
 from reportgen.outputs.parts.tally import tidy
 
@@ -77,15 +76,16 @@ def compute(selection: Selection, options: ConcentrationOptions) -> Iterator[Gra
         events = (
             all_events[fault.isna()].astype({"profile": int}).sort_values(["start", "term"], kind="stable")
         )
-        notes = [
-            *_event_notes(selection, options, events, fault, timed.each_dose),
-            *sample_notes(selection, options, rows[rows.index.isin(here)]),
+        general = [
+            *notes.faults(fault, "events"),
+            *notes.faults(rows.loc[rows.index.isin(here), "fault"], "records"),
         ]
         profiles, chosen_notes = _chosen(selection, options, profiles, events)
         events = events[events["profile"].isin(profiles.index)]
         samples = good[good.index.isin(here) & good["profile"].isin(profiles.index)]
+        check_samples(selection, options, samples)
         base = Graphs(
-            graphs=[], analyte=replace(analyte, rows=samples), x=x, y=y, footnotes=notes + chosen_notes
+            graphs=[], analyte=replace(analyte, rows=samples), x=x, y=y, footnotes=general + chosen_notes
         )
         view = _by_subject if options.view == "subject" else _by_term
         displays = list(view(selection, base, profiles, events))
@@ -98,7 +98,17 @@ def compute(selection: Selection, options: ConcentrationOptions) -> Iterator[Gra
             subtitle = "; ".join(filter(None, [display.subtitle, analyte.name]))
             if "record" in numbers:
                 numbers["record"] = numbers["record"].astype("Int64")
-            yield replace(display, numbers=numbers, subtitle=subtitle)
+            drawn = [profile for graph in display.graphs for profile in graph.profiles.index]
+            footnotes = [
+                *notes.rules(selection, options, timed.each_dose),
+                *notes.of_display(
+                    options,
+                    samples[samples["profile"].isin(drawn)],
+                    pd.concat([graph.events for graph in display.graphs]),
+                ),
+                *display.footnotes,
+            ]
+            yield replace(display, numbers=numbers, subtitle=subtitle, footnotes=footnotes)
 
 
 def in_frames(options: ConcentrationOptions) -> bool:
@@ -119,24 +129,6 @@ def _axes(samples: pd.DataFrame, unit: str, options: ConcentrationOptions) -> tu
     )
     x = Axis(low, last, "Hours since the dose", ticks=ticks, length=430)
     return x, replace(y, low=y.low / 1.6) if log else y
-
-
-def _event_notes(
-    selection: Selection, options: ConcentrationOptions, events: pd.DataFrame, fault: pd.Series, each: bool
-) -> list[str]:
-    notes = [f"Hours count from {'each reference dose' if each else 'the first dose of the period'}."]
-    if not options.events and not selection.has("adae"):
-        return [*notes, "Adverse events were not collected."]
-    notes[0] += " An event is shown once, after the last such dose before its start."
-    notes += [f"Only related events. {RELATED_NOTE}"] * options.related
-    notes += [f"Only events of {', '.join(options.terms)}."] * bool(options.terms)
-    if count := (events["rough_start"] | events["rough_end"]).sum():
-        notes.append(
-            "≈ and a dashed outline: approximate, as the event or the dose has a date but no time. The bar spans "
-            f"the whole days, from the dose at the earliest: {count:,} of {len(events):,} events."
-        )
-    reasons = sorted(fault.value_counts().items())
-    return notes + left_out(((count, why) for why, count in reasons), "Events, over all graphs,")
 
 
 def _chosen(
@@ -177,13 +169,13 @@ def _by_term(
     groups = {name: profiles[profiles["group"] == name] for name in names}
     terms = events.groupby("term")["subject"].nunique().sort_values(ascending=False, kind="stable")
     for term in terms.index if len(terms) else [""]:
-        own, graphs, counts, notes = events[events["term"] == term], [], [], []
+        own, graphs, counts, crowds = events[events["term"] == term], [], [], []
         for name, group in groups.items():
             had = own[own["profile"].isin(group.index)]
             subjects, total = tuple(natural(had["subject"].unique())), group["subject"].nunique()
             counts.append((term, name, len(subjects), total, 100 * len(subjects) / total, len(had), subjects))
             drawn, crowd = thinned(group, group["subject"].isin(subjects), "the event", _MOST_PROFILES)
-            notes += [f"{name}: {note}" for note in crowd]
+            crowds += [f"{name}: {note}" for note in crowd]
             graphs.append(
                 Graph(f"{term or 'No events'}, {name}", drawn, had[had["profile"].isin(drawn.index)])
             )
@@ -195,7 +187,7 @@ def _by_term(
             counts=table,
             numbers=tidy(table.assign(arm=arms), ["treatment", "term"], ["n", "N", "pct", "events"]),
             subtitle=term,
-            footnotes=[*base.footnotes, "N: subjects with a concentration on the treatment.", *notes],
+            footnotes=[*base.footnotes, "N: subjects with a concentration on the treatment.", *crowds],
         )
 
 

@@ -12,11 +12,9 @@ from reportgen.data.values import as_number
 from reportgen.errors import InputError, suggest
 from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions
 from reportgen.outputs.kinds.concentration_events.timing import Timing
-from reportgen.outputs.parts.cells import left_out
 
 _BELOW = r"\s*(<|≤|B\.?L\.?O?\.?Q|BQL|BLLOQ|LLOQ|LOQ|BLD|BELOW|N\.?[DQ]\.?$|NOT (DETECT|QUANTIF))"
 _EXCRETA = r"URINE|FA?ECES|FA?ECAL|STOOL"
-_RULES = {"zero": "taken as zero", "half": "taken as half the limit", "omit": "not drawn"}
 
 
 @dataclass(frozen=True)
@@ -107,30 +105,15 @@ def _once(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(fault=fault.mask(copied.reindex(rows.index, fill_value=False), "copied from others"))
 
 
-def sample_notes(selection: Selection, options: ConcentrationOptions, rows: pd.DataFrame) -> list[str]:
-    """The footnotes for these rows of an analyte, and a warning if its profiles seem to be mixed."""
-    title, kept = selection.data().dataset.title, rows[rows["fault"].isna()]
-    below, notes = kept[kept["below"]], []
-    if options.below_limit == "half" and below["value"].isna().any():
+def check_samples(selection: Selection, options: ConcentrationOptions, samples: pd.DataFrame) -> None:
+    title = selection.data().dataset.title
+    if options.below_limit == "half" and (count := samples["value"].isna().sum()):
         raise InputError(
-            f"below_limit: half needs the limit of quantification, which {title} lacks for "
-            f"{below['value'].isna().sum():,} values. Choose zero or omit, or say where it is: "
-            "variables: {ALLOQ: COLUMN}"
+            f"below_limit: half needs the limit of quantification, which {title} lacks for {count:,} values. "
+            "Choose zero or omit, or say where it is: variables: {ALLOQ: COLUMN}"
         )
-    if len(below):
-        rule = _RULES[options.below_limit]
-        notes.append(
-            f"BLQ: below the limit of quantification, {rule}: {len(below):,} of {len(kept):,} values."
-        )
-    if options.scale == "log" and (count := (kept["value"] <= 0).sum()):
-        notes.append(
-            f"A log axis cannot show zero, so these values stand at its foot, off the line: {count:,}."
-        )
-    if count := kept["nominal"].sum():
-        notes.append(f"Samples with no actual time stand at their planned time: {count:,}.")
-    if count := kept.duplicated(["profile", "hour"]).sum():
+    if count := samples.duplicated(["profile", "hour"]).sum():
         selection.warn(
             f"{title}: {count:,} samples have the hour of another in the same profile, and another value. All are "
             "drawn. If they are of different periods, say which column tells: variables: {APERIOD: COLUMN}"
         )
-    return notes + left_out((count, why) for why, count in sorted(rows["fault"].value_counts().items()))

@@ -21,18 +21,15 @@ def amounts(samples: pd.DataFrame) -> list[str]:
 
 
 def starts(events: pd.DataFrame) -> list[str]:
-    return ["≈" * row.rough_start + hours(row.start) for row in events.itertuples()]
+    return [_when(row.start, row.rough_start) for row in events.itertuples()]
 
 
 def ends(events: pd.DataFrame) -> list[str]:
-    return [
-        "Ongoing"
-        if row.ongoing
-        else "Not known"
-        if math.isnan(row.end)
-        else "≈" * row.rough_end + hours(row.end)
-        for row in events.itertuples()
-    ]
+    return ["Ongoing" if row.ongoing else _when(row.end, row.rough_end) for row in events.itertuples()]
+
+
+def _when(hour: float, rough: bool) -> str:
+    return "Not known" if math.isnan(hour) else f"≈{fixed(hour)}" if rough else hours(hour)
 
 
 def _trimmed(text: str) -> str:

@@ -1,0 +1,93 @@
+"""The example of docs/plugins.md, installed and run as a user would."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from ruamel.yaml import YAML
+
+from reportgen import plugin
+from tests.studies import small_study
+
+GUIDE = (Path(__file__).parents[1] / "docs" / "plugins.md").read_text(encoding="utf-8")
+CODE = dict(re.findall(r"```(\w+)\n(.*?)```", GUIDE, re.DOTALL))
+ADSL = "USUBJID,TRT01A\nS-1,Sugar pill\nS-2,Sugar pill\nS-3,Wonderdrug\nS-4,Wonderdrug\nS-5,Wonderdrug"
+ADAE = """
+    USUBJID,TRTEMFL,ASTDT,AENDT
+    S-1,Y,2024-01-01,2024-01-13
+    S-2,Y,2024-01-01,2024-01-14
+    S-3,Y,2024-01-01,2024-03-01
+    S-3,Y,2024-04-01,2024-05-01
+    S-4,Y,2024-01-01,2024-02-01
+    S-5,N,2023-01-01,2024-02-01
+    S-5,Y,2024-01-01,
+"""
+
+
+@pytest.fixture(scope="module")
+def command(tmp_path_factory):
+    """Runs reportgen with the example on its path, laid out as an installer leaves a distribution."""
+    folder = tmp_path_factory.mktemp("site-packages")
+    project = tomllib.loads(CODE["toml"])["project"]
+    module = re.search(r"`(\w+\.py)`:", GUIDE)[1]
+    (folder / module).write_text(CODE["python"], encoding="utf-8")
+    info = folder / f"{project['name'].replace('-', '_')}-{project['version']}.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text(
+        f"Metadata-Version: 2.1\nName: {project['name']}\nVersion: {project['version']}\n"
+    )
+    lines = [
+        f"[{group}]\n{name} = {target}\n"
+        for group, entries in project["entry-points"].items()
+        for name, target in entries.items()
+    ]
+    (info / "entry_points.txt").write_text("".join(lines))
+    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+
+    def run(*arguments):
+        call = [sys.executable, "-m", "reportgen", *map(str, arguments)]
+        done = subprocess.run(call, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+def built(command, folder, edition, jobs):
+    study = small_study(folder, {"editions": ["open", "closed"]}, adsl=ADSL, adae=ADAE).write(
+        YAML(typ="safe").load(CODE["yaml"])
+    )
+    package = folder / "package"
+    command("build", study, "--output", package, "--edition", edition, "--jobs", jobs, "--format", "html")
+    (results,) = package.rglob("results/lasting.csv")
+    return pd.read_csv(results).set_index(["statistic", "arm"])["value"], results.parents[1]
+
+
+def test_the_example_builds_in_workers(command, tmp_path):
+    values, package = built(command, tmp_path, "closed", 2)
+    assert values["n"].to_dict() == {"Sugar pill": 1, "Wonderdrug": 2, "Total": 3}
+    assert values["pct", "Wonderdrug"] == pytest.approx(200 / 3)
+    assert list(package.glob("figures/lasting/*.png"))
+    assert any("66.7" in page.read_text(encoding="utf-8") for page in package.rglob("*.html"))
+    assert '"lasting-events": "1.0"' in (package / "manifest.json").read_text(encoding="utf-8")
+
+
+def test_the_open_edition_pools_the_example(command, tmp_path):
+    values, package = built(command, tmp_path, "open", 1)
+    assert values.to_dict() == {("n", "Total"): 3, ("N", "Total"): 5, ("pct", "Total"): 60}
+    for file in filter(Path.is_file, package.rglob("*")):
+        assert not re.search(rb"Wonderdrug|Sugar pill|\"S-3\"", file.read_bytes()), file.name
+
+
+def test_its_options_are_documented_from_its_docstrings(command):
+    assert "The least duration that counts." in command("kinds", "lasting_events")
+
+
+def test_the_guide_describes_every_public_name():
+    table = GUIDE[GUIDE.index("## The public names") :]
+    assert [name for name in plugin.__all__ if not re.search(rf"`{name}[`(]", table)] == []
