@@ -59,7 +59,7 @@ def parameter_homes(selection: Selection, codes: Sequence[str], *, anywhere: boo
 
     With `anywhere`, a parameter that no dataset has is an error; otherwise it is passed over.
     """
-    study, homes, known = selection.study, {}, set()
+    study, homes, known = selection.study, dict[str, str](), set[str]()
     names = [selection.data().dataset.name, *vocabulary.MEASUREMENT_DATASETS, *study.names * anywhere]
     for name in dict.fromkeys(dataset.name for dataset in map(study.find, names) if dataset is not None):
         dataset = study.dataset(name).remapped(selection.options.variables)

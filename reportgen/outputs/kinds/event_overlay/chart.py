@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -47,10 +48,10 @@ def figure(
         if apart
         else [list(subjects)]
     )
-    placed = [
-        _placed(*(rows[rows["subject"].isin(group)] for rows in (lines, ends, events)), x, y, left, right)
-        for group in frames
-    ]
+    placed = []
+    for group in frames:
+        own = [rows[rows["subject"].isin(group)] for rows in (lines, ends, events)]
+        placed.append(_placed(own[0], own[1], own[2], x, y, left, right))
     labels = pd.concat(placed).astype({"arm": "str"})
     labels = labels.assign(
         **{name: _units(x, labels[name]) for name in ("x", "x2", "tx")},
@@ -200,7 +201,12 @@ def _drawn(
     marks = drawing.rows(
         "events", labels.loc[labels["shape"].ne(""), [*who, "x", "y", "shape", "when", "terms", "height"]]
     )
-    lettering = {"align": at("align"), "baseline": "middle", "dy": at("lift"), "fontWeight": at("weight")}
+    lettering: dict[str, Any] = {
+        "align": at("align"),
+        "baseline": "middle",
+        "dy": at("lift"),
+        "fontWeight": at("weight"),
+    }
     layers = [
         bands.mark_rect(color=BAND, y=0, y2=_HEIGHT).encode(x.x("x"), x2="x2:Q"),
         bands.mark_text(y=4, align="left", baseline="top", color=MUTED).encode(x.x("tx"), text="text:N"),

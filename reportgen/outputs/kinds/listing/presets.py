@@ -56,8 +56,8 @@ def _deaths(selection: Selection) -> Chosen:
     if not selection.data().dataset.is_subject_level:
         raise InputError("the listing of deaths reads the subject-level dataset. Remove `dataset`.")
     records = notable.deaths(selection)
-    known = selection.data().dataset.find("DTHFL") or selection.data().dataset.find("DTHDT")
-    known = known or (selection.has("adae") and any(map(selection.data("adae").has, ["AEOUT", "AESDTH"])))
+    known = any(map(selection.data().dataset.find, ["DTHFL", "DTHDT"]))
+    known |= selection.has("adae") and any(map(selection.data("adae").has, ["AEOUT", "AESDTH"]))
     note = "Subjects with a death flag, a date of death or an adverse event with a fatal outcome."
     return Chosen(records, [note, DAY_NOTE], "" if known or len(records) else "Deaths were not collected.")
 
