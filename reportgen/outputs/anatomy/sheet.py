@@ -132,6 +132,11 @@ class Sheet:
         fill["condition"] = {"test": "!isValid(datum.value)", "value": "white"}
         values = ["key", "x", "y", "path", "size", "value", *self._tips]
         lettering: Mapping[str, Any] = {"align": at("align"), "color": at("ink"), "fontWeight": at("weight")}
+        valued = self._charts("values", values, glide=["value", "size"], track=["key"])
+        # Lines and holes would catch the pointer, so tooltips belong to clear shapes on top of everything.
+        target: dict[str, Any] = placed | {
+            "shape": alt.ExprRef(expr=f"datum.size == {TRUE_SIZE} ? datum.path : 'square'")
+        }
         layers = [
             *self._pictures,
             *(rows.mark_point(strokeJoin="round", **painted) for rows in self._charts("under", _SHAPE)),
@@ -143,13 +148,17 @@ class Sheet:
                     strokeJoin="round",
                     invalid=None,
                     **placed,
-                ).encode(fill=fill, tooltip=tooltips(self._tips))
-                for rows in self._charts("values", values, glide=["value", "size"], track=["key"])
+                ).encode(fill=fill)
+                for rows in valued
             ),
             *(rows.mark_point(strokeJoin="round", **painted) for rows in self._charts("over", _SHAPE)),
             *(
                 rows.mark_text(x=at("x"), y=at("y"), baseline="top", **lettering).encode(text="text:N")
                 for rows in self._charts("texts", _TEXT)
+            ),
+            *(
+                rows.mark_point(fill=NONE, stroke=NONE, **target).encode(tooltip=tooltips(self._tips))
+                for rows in valued
             ),
         ]
         return alt.layer(*layers).properties(width=round(width), height=round(height))

@@ -39,7 +39,9 @@ def test_a_summary_needs_no_subjects_and_no_options(small):
     ran = small(severity=SUMMARY).run(kind="body_map")
     assert ran.values("mean", region="Arm", visit="Visit 2") == [25.5, 9.1]
     assert ran.row("Head", after="Visit 2") == ["27.2", "11.3"]
-    assert "treatment groups, not anatomical sides" in ran.footnotes
+    assert "The halves are treatment groups, not anatomical sides." in set(
+        ran.figures[0].data["texts"]["text"]
+    )
     rows = filled(ran.figures[0])
     assert len(rows) == 2 * 2 * 4
     assert set(rows.loc[rows["value"].isna(), "place"]) == {"Trunk", "Leg"}
@@ -168,3 +170,8 @@ def test_a_geographic_region_is_still_the_subjects(small):
     study = small(adsl="USUBJID,TRT01A,REGION\n1,A,Asia", adfa="USUBJID,FALOC,AVAL\n1,HAND,2")
     assert study.open().dataset("adfa").require("REGION").values.tolist() == ["Asia"]
     assert study.run(kind="body_map", variables={"REGION": "FALOC"}).values("mean", region="Hand") == [2]
+
+
+def test_nothing_lies_over_the_shapes_that_have_tooltips(small):
+    top = small(severity=SUMMARY).run(kind="body_map").figures[0].spec["layer"][-1]
+    assert {"Region", "n", "Mean", "95% CI"} <= {tip["title"] for tip in top["encoding"]["tooltip"]}

@@ -150,7 +150,7 @@ def _means(selection: Selection, options: MapOptions, series: Series, whole: Ser
 def _halves(
     selection: Selection, options: MapOptions, atlas: Atlas, visits: tuple[str, ...]
 ) -> tuple[str, list[str]]:
-    """What the halves can show with these data, and the footnote on it."""
+    """What the halves can show with these data, and a footnote if the map forbids what was meant."""
     step = f"{options.animate.by}s" if options.animate else ""
     if options.halves == step:
         raise InputError(
@@ -161,7 +161,7 @@ def _halves(
         return "sides", []
     if not atlas.has_halves:
         return "sides", ["Some regions of this map lie on one side alone, so each group has a whole map."]
-    return halves, [body.halves_note(halves)]
+    return halves, []
 
 
 def _by_side(rows: pd.DataFrame) -> pd.DataFrame:

@@ -96,7 +96,7 @@ def compute(selection: Selection, options: SymbolOptions) -> Iterator[Results]:
 
 
 def _rules(selection: Selection, ready: bool, graded: bool) -> list[str]:
-    notes = [body.halves_note()] * (len(selection.arms.labels) > 1)
+    notes = []
     if ready:
         notes.append("Counts and mean severities are as supplied." if graded else "Counts are as supplied.")
     else:
