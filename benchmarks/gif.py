@@ -1,10 +1,6 @@
-"""A smooth scatter GIF of simulated values, made by reportgen and by matplotlib.
+"""A smooth scatter GIF of simulated values, made by reportgen and by matplotlib."""
 
-`python benchmarks/gif.py` prints the processor time and file size of each.
-"""
-
-import tempfile
-import time
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -120,15 +116,5 @@ def peer(folder: Path) -> Path:
     return path
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        for make in (product, peer):
-            make(Path(folder))
-            start = time.process_time()
-            path = make(Path(folder))
-            rate = FRAMES / (time.process_time() - start)
-            print(f"{make.__name__}: {rate:.1f} frames a second, {path.stat().st_size:,} bytes")
-
-
-if __name__ == "__main__":
-    main()
+def warm_up(work: Callable[[Path], Path], folder: Path) -> None:
+    work(folder)

@@ -1,0 +1,1 @@
+"""reportgen and its peers on the same work. Run `make bench`; docs/performance.md has the figures."""

@@ -1,0 +1,115 @@
+"""`python -m benchmarks [NAME …]` prints each ratio beside its target, with times and peak memory."""
+
+import os
+import platform
+import shutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks import gif, listing, scaling
+from benchmarks.measuring import Run, python, warm
+from reportgen import demo
+
+ALL_FORMATS = ("--format", "html,pdf,rtf")
+
+
+def ratio(name: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
+    met = (least is None or value >= least) and (most is None or value <= most)
+    target = f"at least {least:g}" if least is not None else f"at most {most:g}"
+    print(f"  => {name}: {value:.3g} ({target}: {'met' if met else 'MISSED'})", flush=True)
+
+
+def shown(name: str, run: Run) -> Run:
+    print(f"  {name}: {run}", flush=True)
+    return run
+
+
+def build(study: Path, *flags: object, cold: bool = False) -> Run:
+    """Cold means with no cache and no earlier package. The fonts and the script bundle are made again too."""
+    if cold:
+        shutil.rmtree(os.environ["REPORTGEN_CACHE_DIR"], ignore_errors=True)
+        shutil.rmtree(study.parent / "package", ignore_errors=True)
+    return python("-m", "reportgen", "build", study, *flags)
+
+
+def gifs(folder: Path) -> None:
+    print(f"Smooth scatter GIF, {gif.FRAMES} frames of {gif.SUBJECTS} points, one core, warm")
+    ours, peer = (
+        shown(name, warm("gif", work, folder))
+        for name, work in (("reportgen", "product"), ("matplotlib", "peer"))
+    )
+    ratio("frames a second, to matplotlib's", peer.seconds / ours.seconds, least=8)
+    ratio("file size, to matplotlib's", ours.size / peer.size, most=1)
+
+
+def listings(folder: Path) -> None:
+    print(f"Listing of {listing.ROWS:,} rows and nine columns to PDF, one core, warm")
+    ours = shown("reportgen", warm("listing", "product", folder))
+    peers = [shown(name, warm("listing", name, folder)).seconds for name in ("typst", "reportlab")]
+    plain = shown(f"weasyprint, {listing.WEASYPRINT_ROWS:,} rows", warm("listing", "weasyprint", folder))
+    ratio("rows a second, to the faster peer's", min(peers) / ours.seconds, least=3)
+    ratio(
+        "rows a second, to WeasyPrint's",
+        listing.ROWS / ours.seconds * plain.seconds / listing.WEASYPRINT_ROWS,
+        least=50,
+    )
+
+
+def start_up(folder: Path) -> None:
+    print("Start-up, best of five")
+    ours, peer = (
+        shown(" ".join(words), min((python(*words) for _ in range(5)), key=lambda run: run.seconds))
+        for words in (("-m", "reportgen", "--help"), ("-c", "import pandas"))
+    )
+    ratio("time, to that of importing pandas", ours.seconds / peer.seconds, most=1)
+
+
+def pilot(folder: Path) -> None:
+    print("The pilot demo from XPT files, all formats")
+    study = demo.write("pilot", folder)
+    alone = shown("cold, --jobs 1", build(study, *ALL_FORMATS, "--jobs", 1, cold=True))
+    cold = shown("cold, --jobs 2", build(study, *ALL_FORMATS, "--jobs", 2, cold=True))
+    same = shown("nothing changed", build(study, *ALL_FORMATS, "--jobs", 2))
+    study.write_text(
+        study.read_text(encoding="utf-8").replace("seconds: 0.13, print: [2, 4", "seconds: 0.2, print: [4"),
+        encoding="utf-8",
+    )
+    edited = shown("the smooth scatter edited", build(study, *ALL_FORMATS, "--jobs", 2))
+    ratio("speed-up on two cores", alone.seconds / cold.seconds, least=1.7)
+    ratio("seconds, cold", cold.seconds, most=60)
+    ratio("nothing changed, % of cold", 100 * same.seconds / cold.seconds, most=5)
+    ratio("one output edited, % of cold", 100 * edited.seconds / cold.seconds, most=15)
+
+
+def scale(folder: Path) -> None:
+    print("The pilot demo many times over, from Parquet files, HTML and PDF, cold, --jobs 2")
+    runs = {}
+    for times in (1, 10, 100):
+        study = scaling.write_study(folder / str(times), times)
+        runs[times] = shown(f"{254 * times:,} subjects", build(study, "--jobs", 2, cold=True))
+    ratio("ten times over, time to the pilot's", runs[10].seconds / runs[1].seconds, most=5)
+    ratio("ten times over, GB", runs[10].memory / 1e9, most=3)
+    ratio("a hundred times over, time to ten times over", runs[100].seconds / runs[10].seconds, most=10)
+    ratio("a hundred times over, GB", runs[100].memory / 1e9, most=10)
+    for address, seconds in scaling.opening_times(folder / "100" / "package").items():
+        print(f"  {address} opens in {seconds:.2f} s")
+
+
+BENCHMARKS: dict[str, Callable[[Path], None]] = {
+    "gif": gifs,
+    "listing": listings,
+    "start-up": start_up,
+    "pilot": pilot,
+    "scale": scale,
+}
+
+if __name__ == "__main__":
+    if set(sys.argv[1:]) - set(BENCHMARKS):
+        raise SystemExit(f"Choose from: {', '.join(BENCHMARKS)}")
+    print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores")
+    for name in sys.argv[1:] or BENCHMARKS:
+        with TemporaryDirectory() as scratch:
+            os.environ["REPORTGEN_CACHE_DIR"] = str(Path(scratch) / "cache")
+            BENCHMARKS[name](Path(scratch))

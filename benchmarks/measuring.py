@@ -1,0 +1,69 @@
+"""Times a command, and watches the memory of all its processes."""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import psutil
+
+_SAMPLE_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Run:
+    """`memory` is the most that the command's processes held together, in bytes. `size` is that of its product."""
+
+    seconds: float
+    memory: int
+    size: int = 0
+
+    def __str__(self) -> str:
+        size = f", {self.size / 1e3:,.0f} kB" if self.size else ""
+        return f"{self.seconds:.2f} s, {self.memory / 1e9:.2f} GB{size}"
+
+
+def _resident(process: psutil.Process) -> int:
+    total = 0
+    with suppress(psutil.Error):
+        for member in [process, *process.children(recursive=True)]:
+            with suppress(psutil.Error):
+                total += member.memory_info().rss
+    return total
+
+
+def _watch(arguments: Sequence[object], one_core: bool) -> tuple[Run, str]:
+    with TemporaryFile("w+") as said:
+        start = time.perf_counter()
+        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=said, stderr=said)
+        if one_core and hasattr(process, "cpu_affinity"):
+            process.cpu_affinity(process.cpu_affinity()[:1])
+        peak, status, wait = 0, None, 0.01
+        while status is None:
+            peak = max(peak, _resident(process))
+            with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
+                status = process.wait(wait)
+            wait = min(2 * wait, _SAMPLE_SECONDS)
+        seconds = time.perf_counter() - start
+        said.seek(0)
+        text = said.read()
+    if status:
+        raise SystemExit(f"python {' '.join(map(str, arguments))} failed:\n{text}")
+    return Run(seconds, peak), text
+
+
+def python(*arguments: object) -> Run:
+    """A whole Python process, start-up included."""
+    return _watch(arguments, one_core=False)[0]
+
+
+def warm(module: str, function: str, folder: Path) -> Run:
+    """A function of a benchmark module, in a process of its own on one core, after its module's `warm_up`."""
+    run, text = _watch(["-m", "benchmarks.warm", module, function, folder], one_core=True)
+    seconds, size = json.loads(text.splitlines()[-1])
+    return Run(seconds, run.memory, size)
