@@ -9,6 +9,7 @@ from reportgen.outputs.charts.theme import COLOURS
 PATH_SIZE = 4
 """The `size` at which Vega draws a symbol's path in pixels."""
 _GAP = 6
+_LIGHTEST = 0.45  # as a grey, so that yellows and greens still print
 
 Stroke = tuple[float, float, float, float]
 PATTERNS = (
@@ -31,7 +32,8 @@ def colour(position: int) -> str:
     if position < len(COLOURS):
         return COLOURS[position]
     shade = colorsys.hls_to_rgb(position * 0.381966 % 1, (0.28, 0.36, 0.44)[position % 3], 0.75)
-    return "#" + "".join(f"{round(255 * part):02x}" for part in shade)
+    dimming = min(1, _LIGHTEST / colorsys.rgb_to_yiq(*shade)[0])
+    return "#" + "".join(f"{round(255 * part * dimming):02x}" for part in shade)
 
 
 def hatching(position: int, left: float, width: float, height: float) -> str:
@@ -59,11 +61,12 @@ def _strokes(family: str, origin: float, width: float, height: float) -> Iterato
         return
     for step in range(-math.ceil(height / _GAP), math.ceil(width / _GAP) + 2):
         x, half = origin + step * _GAP, _GAP / 2
-        yield from {
+        strokes: dict[str, list[Stroke]] = {
             "rising": [(x, height, x + height, 0)],
             "falling": [(x, 0, x + height, height)],
             "upright": [(x, 0, x, height)],
             "dots": [(x + at * half, y, x + at * half + 1.3, y) for at, y in enumerate(thirds)],
             "dashes": [(x, height / 2, x + 3.5, height / 2)],
             "zigzag": [(x, height - 2, x + half, 2), (x + half, 2, x + _GAP, height - 2)],
-        }[family]
+        }
+        yield from strokes[family]

@@ -97,6 +97,7 @@ def test_panels_of_counts_follow_the_order_of_the_arms(small):
         ({"layer": [chart(x={"field": "AGE", "type": "quantitive"})]}, 'Did you mean "quantitative"?'),
         (chart(x="AGE"), 'expected a block of keys, not "AGE"'),
         ({"encoding": {}}, '"mark" is required'),
+        (chart() | {"transform": [{"filter": "datum.AGE >"}]}, "Unexpected end of input"),
         ({"layer": []}, "nothing to draw"),
         ([1], "expected a Vega-Lite specification"),
         (chart(x={"field": "age"}), 'spec.encoding.x.field: ADSL has no field "age". Did you mean "AGE"?'),
@@ -165,6 +166,7 @@ def test_a_dataset_cannot_escape_the_codes_as_a_file(study):
         chart("bar", x=VALUE | {"bin": True}, y=COUNT, color={"field": "ANRIND"}),
         chart(x={"field": "ADTM", "type": "temporal"}, y=VALUE, size=AGE),
         {"encoding": {"y": {"field": "SEX"}}, "layer": [chart("boxplot", x=VALUE), chart("tick", x=AGE)]},
+        chart("bar", x={"field": "ADTM", "timeUnit": "yearmonthdate", "type": "ordinal"}, y=COUNT),
         {"hconcat": [chart("bar", y=VALUE | {"aggregate": "sum"}), chart("bar", y=COUNT)]},
     ],
 )

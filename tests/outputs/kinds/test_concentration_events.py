@@ -152,7 +152,12 @@ def test_rules_below_the_limit(crossover, small):
         small(adsl=ADSL, adpc="USUBJID,ARRLT,AVAL\n1,1,BLQ\n1,2,3").run(kind=KIND, below_limit="half")
 
 
-def test_faults(small):
+def test_faults(small, crossover):
+    with pytest.raises(InputError, match="view: term"):
+        crossover.run(kind=KIND, animate="term")
+    nobody = crossover.run(kind=KIND, view="term", subjects=["3"])
+    assert not nobody.figures
+    assert "no concentration to show (3)" in nobody.warnings[0]
     with pytest.raises(InputError, match="no hours since the dose"):
         small(adsl=ADSL, adpc="USUBJID,AVAL\n1,3").run(kind=KIND)
     mixed = small(adsl=ADSL, adpc="USUBJID,PARAMCD,ARRLT,AVAL\n1,DRUG,1,3\n1,DRUG,1,4")
@@ -161,11 +166,11 @@ def test_faults(small):
         mixed.run(kind=KIND, parameters=["DRUGS"])
 
 
-@pytest.mark.parametrize(("step", "frames"), [(True, 3), ("TRTA", 2)])
-def test_animation(crossover, step, frames):
-    where = None if step is True else "APERIOD = 1 or TRTA = 'B'"
-    ran = crossover.run(kind=KIND, animate=step, where=where)
-    assert len(ran.figures[0].animation.frames) == frames
+@pytest.mark.parametrize(
+    ("view", "step", "frames"), [("subject", True, 3), ("subject", "TRTA", 2), ("term", "term", 6)]
+)
+def test_animation(crossover, view, step, frames):
+    assert len(crossover.run(kind=KIND, view=view, animate=step).figures[0].animation.frames) == frames
 
 
 def test_pharmaverse(pharmaverse):
@@ -186,9 +191,10 @@ def test_send_concentrations(public_data, tmp_path):
     (tmp_path / "data").mkdir()
     shutil.copy(public_data / "pk" / "pc.xpt", tmp_path / "data")
     ran = Study(tmp_path).run(kind=KIND, view="term")
-    assert [figure.title for figure in ran.figures] == [f"No events, Total, Day {n} Dose" for n in (1, 28)]
+    assert [figure.title for figure in ran.figures] == [f"Total, Day {n} Dose" for n in (1, 28)]
     assert profile(ran, "107001407", period="Day 1 Dose")[0.25] == pytest.approx(1177.319085)
     assert len(ran.values("value")) == 287
+    assert ran.row("Total, Day 1 Dose")[1] == "not collected"
 
 
 def test_the_demo_is_seeded_and_runs(tmp_path):

@@ -13,12 +13,12 @@ from reportgen.config.fields import FreeForm
 from reportgen.config.options import FigureOptions
 from reportgen.data.selection import Selection
 from reportgen.data.tables import is_text
-from reportgen.errors import some
+from reportgen.errors import InputError, some
 from reportgen.model import Block
 from reportgen.outputs.charts.drawing import Drawing
 from reportgen.outputs.charts.frames import Glide, Sketch, printed_frames
 from reportgen.outputs.kind import Kind, Results
-from reportgen.outputs.kinds.chart import fields, loading, styling, tables, universal_time
+from reportgen.outputs.kinds.chart import fields, loading, schema, styling, tables, universal_time
 from reportgen.outputs.kinds.chart.steadying import steady
 from reportgen.outputs.kinds.chart.walking import Spec, blocks, encodings, listed
 
@@ -64,6 +64,10 @@ def _plan(selection: Selection, options: ChartOptions, by: str | None) -> Plan:
     loading.inline_files(spec, selection.study)
     used = fields.bind(spec, selection.data().dataset.name)
     names = fields.variables(spec, selection, used)
+    if by and not used:
+        raise InputError(
+            "animate: this chart has data of its own, which have no frames. Leave `data` out of spec."
+        )
     rows = fields.read(selection, names) if used else None
     title = spec.pop("title", "")
     parts = [title.get("text"), title.get("subtitle")] if isinstance(title, dict) else [title]
@@ -71,6 +75,7 @@ def _plan(selection: Selection, options: ChartOptions, by: str | None) -> Plan:
     styling.hand_down_encodings(spec)
     styling.style(spec, selection, pd.DataFrame() if rows is None else rows, by is not None)
     spec = universal_time.in_utc(spec)
+    schema.check_compiles(spec)
     # The options that a frame is given have no `animate`, but the selection's still do.
     animate = getattr(selection.options, "animate", None)
     if rows is None or by is None or animate is None:
@@ -119,14 +124,16 @@ def compute(selection: Selection, options: ChartOptions) -> Iterator[Chart]:
     rows = fields.read(selection, plan.names) if by else plan.rows
     if plan.rows.empty:
         return
-    shown, summary, notes = tables.table(selection, rows, brief=by is not None)
+    shown, summary, notes = tables.table(selection, rows, plan.rows)
     if any(block.keys() & _COMPUTING for _, block in blocks(plan.spec)):
         notes.append(
             "What the chart itself computes from its records is Vega-Lite's work, and is in no table."
         )
-    if missing := {name: count for name in plan.names if (count := rows[name].isna().sum())}:
+    if missing := {name: count for name in plan.names if (count := plan.rows[name].isna().sum())}:
         counts = "; ".join(f"{selection.data().label(name)}: {count:,}" for name, count in missing.items())
-        notes.append(f"Records with no value, which a chart may leave out: {counts}.")
+        notes.append(
+            f"Records with no value{' (all frames together)' * bool(by)}, which a chart may leave out: {counts}."
+        )
     yield Chart(
         numbers=pd.concat([tables.record_numbers(rows), summary]),
         footnotes=notes,

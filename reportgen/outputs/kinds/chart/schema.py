@@ -10,10 +10,11 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import vl_convert
 from jsonschema import Draft7Validator, ValidationError
 
 from reportgen.config.document import Location
-from reportgen.errors import suggest
+from reportgen.errors import InputError, suggest
 from reportgen.outputs.kinds.chart.walking import COMPOSITIONS, Spec, listed, views
 
 _TOP = {
@@ -41,6 +42,15 @@ def faults(spec: Spec) -> list[tuple[Location, str]]:
     if not found and not any("mark" in view for view in views(spec)):
         return [((), f"there is nothing to draw. Give a mark, or fill {', '.join(COMPOSITIONS)}.")]
     return list(found.items())
+
+
+def check_compiles(spec: Spec) -> None:
+    """For what the schema cannot see, such as a broken expression, before anything is drawn."""
+    try:
+        vl_convert.vegalite_to_vega(json.dumps(spec))
+    except ValueError as error:
+        cause = next((line for line in str(error).splitlines() if "Error" in line), str(error))
+        raise InputError(f"spec: Vega-Lite refuses it ({cause[:200]}). Check its expressions.") from None
 
 
 def _meant(errors: Iterable[ValidationError]) -> list[list[ValidationError]]:

@@ -14,7 +14,7 @@ import pandas as pd
 import vl_convert
 
 from reportgen.outputs.kinds.chart.fields import ROWS
-from reportgen.outputs.kinds.chart.walking import FACETS, Spec, blocks, encodings, listed, views
+from reportgen.outputs.kinds.chart.walking import FACETS, Spec, blocks, encodings, views
 
 _DISCRETE = ("band", "point", "ordinal")
 _SCALE_USE = re.compile(r"""\"scale": "([^"]+)"|scale\(\\?["']([^"'\\]+)""")
@@ -90,21 +90,23 @@ def _scales_of(vega: Spec, view: str) -> Iterator[str]:
 
 def _domains(vega: Spec, scales: Spec, rows: pd.DataFrame) -> dict[str, list[Any]]:
     values = json.loads(rows.to_json(orient="records", double_precision=15))
-    asked = []
-    for name, scale in scales.items():
-        domain = f"domain({json.dumps(name)})"
-        ends = f"[toNumber({domain}[0]), toNumber(peek({domain}))]"
-        # The scene graph keeps whatever an item is given, and a description is neither measured nor drawn.
-        answer = {"description": {"signal": domain if scale["type"] in _DISCRETE else ends}}
-        asked.append({"type": "rect", "name": f"ask_{name}", "encode": {"update": answer}})
-    bare = {key: vega[key] for key in ("signals", "scales", "projections", "width", "height") if key in vega}
     data = [source | {"values": values} if source["name"] == ROWS else source for source in vega["data"]]
-    scene = vl_convert.vega_to_scenegraph(
-        json.dumps(bare | {"data": data, "marks": asked}), allowed_base_urls=[]
+    asked = []
+    for name in scales:
+        domain = f"domain({json.dumps(name)})"
+        places = {"type": "sequence", "start": 0, "stop": {"signal": f"length({domain})"}}
+        data.append({"name": f"places_{name}", "transform": [places]})
+        value = f"{domain}[datum.data]"
+        # The scene graph keeps whatever an item is given, and a description is neither measured nor drawn.
+        answer = {"description": {"signal": f"isDate({value}) ? toNumber({value}) : {value}"}}
+        asked.append({"type": "rect", "from": {"data": f"places_{name}"}, "encode": {"update": answer}})
+    bare = {key: vega[key] for key in ("signals", "scales", "projections", "width", "height") if key in vega}
+    probe = json.dumps(bare | {"data": data, "marks": asked})
+    marks = vl_convert.vega_to_scenegraph(probe, allowed_base_urls=[])["scenegraph"]["items"][0].get(
+        "items", []
     )
-    marks = scene["scenegraph"]["items"][0].get("items", [])
     return {
-        name: listed(mark["items"][0].get("description", []))
+        name: [item.get("description") for item in mark.get("items", ())]
         for name, mark in zip(scales, marks, strict=True)
     }
 

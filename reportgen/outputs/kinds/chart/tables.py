@@ -33,13 +33,13 @@ def record_numbers(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def table(
-    selection: Selection, rows: pd.DataFrame, brief: bool
+    selection: Selection, rows: pd.DataFrame, whole: pd.DataFrame
 ) -> tuple[list[Block], pd.DataFrame, list[str]]:
     """The records if they are few, or else their summary; with its numbers and footnotes.
 
-    A `brief` one, for a frame of an animation, counts text variables only if there are no numbers.
+    If `rows` are one frame of the `whole`, it is briefer: text variables count only if there are no numbers.
     """
-    label = selection.data().label
+    label, brief = selection.data().label, rows is not whole
     if len(rows) <= (MOST_LISTED // 3 if brief else MOST_LISTED):
         fields = [
             Field(name.capitalize(), rows[name], ("USUBJID",) * (name == "subject"))
@@ -59,13 +59,13 @@ def table(
         numbers.append(tidy(described, [], _STATISTICS, variable=name))
         lines.append(heading_row(label(name)))
         for row in described.itertuples():
-            count, *others = summary_cells(row, precision(selection.data()[name]))
+            count, *others = summary_cells(row, precision(whole[name]))
             lines.append(Row((Cell(row.arm), Cell(count.text), *others), 1))
     if lines:
         heads = (Column("Variable and arm", "left"), Column("Values"), *map(Column, SUMMARY_LABELS[1:]))
         blocks.append(Table(heads, tuple(lines)))
-    if not (brief and numeric):
-        counts = _counts(selection, rows, arms.labels)
+    counts = _counts(selection, rows, arms.labels)
+    if not numeric or (not brief and counts["variable"].ne("").any()):
         numbers.append(counts)
         blocks.append(_count_table(selection, counts, arms.labels))
     note = "Tables sum up the records given to the chart, which are all in the results file."

@@ -22,5 +22,5 @@ KIND = Kind(
     dataset="adpc",
     landscape=False,
     closed_only=True,
-    steps=("graph", "subject"),
+    steps=("graph", "subject", "term"),
 )

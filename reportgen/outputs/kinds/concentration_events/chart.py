@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -70,7 +71,7 @@ def _figure(
 
 def _chart(
     results: Graphs, drawing: Drawing, data: dict[str, pd.DataFrame], items: list[KeyItem], by_term: bool
-) -> alt.LayerChart:
+) -> Any:
     x, y = results.x, results.y
     charts = {name: drawing.rows(name, rows) for name, rows in data.items()}
     place = (x.x("hour"), y.y("value"))
@@ -119,6 +120,7 @@ def _rows(results: Graphs, sheet: Sheet, by_term: bool) -> dict[str, pd.DataFram
     doses = doses[doses["profile"].isin([] if by_term else profiles.index) & (doses["hour"] <= x.high)]
     points = _points(results, sheet, by_term)
     drawn = bars(sheet, x)
+    nothing = "No events" if results.collected else "Events were not collected"
     return {
         "doses": doses[["hour"]],
         "lines": points.loc[points["joined"], ["subject", "hour", "value", "piece", "ink", "weight"]],
@@ -127,7 +129,7 @@ def _rows(results: Graphs, sheet: Sheet, by_term: bool) -> dict[str, pd.DataFram
         "grid": pd.DataFrame({"hour": x.ticks if len(lanes) else [], "top": top, "bottom": bottom}),
         "bars": drawn,
         "arrows": drawn.loc[drawn["until"] != "", ["subject", "middle", "ink", "until"]],
-        "no_events": pd.DataFrame({"text": ["No events"] * lanes.empty, "middle": top + 8}),
+        "no_events": pd.DataFrame({"text": [nothing] * lanes.empty, "middle": top + 8}),
     }
 
 

@@ -1,6 +1,5 @@
 """Adverse events, each in the profile of the last dose before it, in hours from that dose."""
 
-import numpy as np
 import pandas as pd
 
 from reportgen.data.dataset import Lookup
@@ -107,12 +106,9 @@ def _placed(fields: Fields, profiles: pd.DataFrame) -> pd.DataFrame:
     # Of two doses on the day of an event with no time, the first is the earliest that it may follow.
     after = after[~(after["rough_start"] & after.duplicated(["event", "day"]))]
     chosen = after.drop_duplicates("event", keep="last").set_index("event").reindex(index)
-    vague = index.isin(pairs.loc[unsure, "event"])
-    fault = np.select(
-        [chosen["profile"].notna(), vague, index.isin(pairs["event"])],
-        [None, "whose start or period is not known", _BEFORE],  # type: ignore[list-item]
-        NO_PROFILE,
-    )
+    fault = pd.Series(NO_PROFILE, index, dtype="str").mask(index.isin(pairs["event"]), _BEFORE)
+    fault = fault.mask(index.isin(pairs.loc[unsure, "event"]), "whose start or period is not known")
+    fault = fault.mask(chosen["profile"].notna())
     return chosen[["profile", "start", "end"]].assign(
         rough_start=chosen["rough_start"].eq(True), rough_end=chosen["rough_end"].eq(True), fault=fault
     )

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from reportgen.data.selection import Selection
 from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions
 from reportgen.outputs.parts.cells import left_out
 from reportgen.outputs.parts.events import RELATED_NOTE
@@ -10,9 +9,9 @@ from reportgen.outputs.parts.events import RELATED_NOTE
 _RULES = {"zero": "taken as zero", "half": "taken as half the limit", "omit": "not drawn"}
 
 
-def rules(selection: Selection, options: ConcentrationOptions, each_dose: bool) -> list[str]:
+def rules(options: ConcentrationOptions, each_dose: bool, collected: bool) -> list[str]:
     origin = f"Hours count from {'each reference dose' if each_dose else 'the first dose of the period'}."
-    if not options.events and not selection.has("adae"):
+    if not collected:
         return [origin, "Adverse events were not collected."]
     return [
         f"{origin} An event is shown once, after the last such dose before its start.",

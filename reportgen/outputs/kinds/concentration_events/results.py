@@ -9,6 +9,7 @@ import pandas as pd
 from reportgen import limits
 from reportgen.data.ordering import natural
 from reportgen.data.selection import Selection
+from reportgen.errors import InputError
 from reportgen.model import Figure
 from reportgen.outputs.charts.axes import Axis
 from reportgen.outputs.charts.crowds import thinned
@@ -47,11 +48,14 @@ class Graphs(Results):
     analyte: Analyte
     x: Axis
     y: Axis
+    collected: bool
     counts: pd.DataFrame | None = None
     drawn: dict[tuple[str, ...], Figure] = field(default_factory=dict)
 
 
 def compute(selection: Selection, options: ConcentrationOptions) -> Iterator[Graphs]:
+    if options.animate and options.animate.by == "term" and options.view != "term":
+        raise InputError("animate: term needs `view: term`. Set that, or animate by subject.")
     here = selection.records().index
     if here.empty:
         return
@@ -59,6 +63,7 @@ def compute(selection: Selection, options: ConcentrationOptions) -> Iterator[Gra
     everywhere = Selection(selection.study, options, "adpc").records().index if selection.subgroup else here
     timed = timing(selection, options.since)
     all_events = timed_events(selection, options, timed.profiles)
+    collected = bool(options.events) or selection.has("adae")
     for analyte in analytes(selection, options, timed):
         rows = analyte.rows
         if options.hours:
@@ -81,15 +86,22 @@ def compute(selection: Selection, options: ConcentrationOptions) -> Iterator[Gra
             *notes.faults(rows.loc[rows.index.isin(here), "fault"], "records"),
         ]
         profiles, chosen_notes = _chosen(selection, options, profiles, events)
+        if profiles.empty:
+            continue
         events = events[events["profile"].isin(profiles.index)]
         samples = good[good.index.isin(here) & good["profile"].isin(profiles.index)]
         check_samples(selection, options, samples)
         base = Graphs(
-            graphs=[], analyte=replace(analyte, rows=samples), x=x, y=y, footnotes=general + chosen_notes
+            graphs=[],
+            analyte=replace(analyte, rows=samples),
+            x=x,
+            y=y,
+            collected=collected,
+            footnotes=general + chosen_notes,
         )
         view = _by_subject if options.view == "subject" else _by_term
         displays = list(view(selection, base, profiles, events))
-        if displays and in_frames(options):
+        if in_frames(options):
             displays = [_together(displays, base)]
         for at, display in enumerate(displays):
             # Terms share their profiles, which the results file must hold once.
@@ -100,7 +112,7 @@ def compute(selection: Selection, options: ConcentrationOptions) -> Iterator[Gra
                 numbers["record"] = numbers["record"].astype("Int64")
             drawn = [profile for graph in display.graphs for profile in graph.profiles.index]
             footnotes = [
-                *notes.rules(selection, options, timed.each_dose),
+                *notes.rules(options, timed.each_dose, collected),
                 *notes.of_display(
                     options,
                     samples[samples["profile"].isin(drawn)],
@@ -168,6 +180,7 @@ def _by_term(
     names = sorted(natural(treatments.index), key=lambda name: place.get(treatments[name], len(place)))
     groups = {name: profiles[profiles["group"] == name] for name in names}
     terms = events.groupby("term")["subject"].nunique().sort_values(ascending=False, kind="stable")
+    statistics = ["n", "N", "pct", "events"] if base.collected else ["N"]
     for term in terms.index if len(terms) else [""]:
         own, graphs, counts, crowds = events[events["term"] == term], [], [], []
         for name, group in groups.items():
@@ -177,7 +190,7 @@ def _by_term(
             drawn, crowd = thinned(group, group["subject"].isin(subjects), "the event", _MOST_PROFILES)
             crowds += [f"{name}: {note}" for note in crowd]
             graphs.append(
-                Graph(f"{term or 'No events'}, {name}", drawn, had[had["profile"].isin(drawn.index)])
+                Graph(f"{term}, {name}" if term else name, drawn, had[had["profile"].isin(drawn.index)])
             )
         table = pd.DataFrame(counts, columns=["term", "treatment", "n", "N", "pct", "events", "subjects"])
         arms = table["treatment"].where(table["treatment"].isin(place), "Total")
@@ -185,7 +198,7 @@ def _by_term(
             base,
             graphs=graphs,
             counts=table,
-            numbers=tidy(table.assign(arm=arms), ["treatment", "term"], ["n", "N", "pct", "events"]),
+            numbers=tidy(table.assign(arm=arms), ["treatment", "term"], statistics),
             subtitle=term,
             footnotes=[*base.footnotes, "N: subjects with a concentration on the treatment.", *crowds],
         )

@@ -5,7 +5,7 @@ import pandas as pd
 from reportgen.model import Block, Cell, Column, Row, Table
 from reportgen.outputs.kinds.concentration_events import wording
 from reportgen.outputs.kinds.concentration_events.results import Graphs
-from reportgen.outputs.parts.cells import count_cell
+from reportgen.outputs.parts.cells import NOT_COLLECTED, count_cell
 from reportgen.outputs.parts.fields import Field, join, listing_of
 
 _ACROSS = 12
@@ -18,26 +18,19 @@ def tables(results: Graphs) -> list[Block]:
     events = pd.concat([graph.events for graph in results.graphs])
     if results.counts is None:
         return [*_events(results, events, profiles), _concentrations(results, profiles)]
-    return [_counts(results.counts), *_events(results, events, profiles)]
+    return [_counts(results.counts, results.collected), *_events(results, events, profiles)]
 
 
-def _counts(counts: pd.DataFrame) -> Table:
+def _counts(counts: pd.DataFrame, collected: bool) -> Table:
     several = counts["term"].nunique() > 1
     columns = (
         Column("Event and treatment" if several else "Treatment", "left"),
         *map(Column, ("N", "Subjects with the event, n (%)", "Events")),
     )
-    rows = (
-        Row(
-            (
-                Cell(f"{row.term}, " * several + row.treatment),
-                Cell(str(row.N)),
-                count_cell(row),
-                Cell(str(row.events)),
-            )
-        )
-        for row in counts.itertuples()
-    )
+    rows = []
+    for row in counts.itertuples():
+        found = (count_cell(row), Cell(str(row.events))) if collected else (Cell(NOT_COLLECTED),) * 2
+        rows.append(Row((Cell(f"{row.term}, " * several + row.treatment), Cell(str(row.N)), *found)))
     return Table(columns, tuple(rows))
 
 
