@@ -5,9 +5,9 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
+from reportgen.builder.queueing import Call
 from reportgen.builder.steps import Outcome, remote
 from reportgen.builder.versions import program_key
-from reportgen.builder.workers import Call
 from reportgen.errors import InputError
 
 _PATIENCE = 30  # seconds

@@ -50,7 +50,7 @@ def _files(folder: Path) -> dict[str, Path]:
     if not folder.is_dir():
         raise InputError(f"{folder} is no folder. Name a package, or a folder of results files.")
     editions = {f"{name}/": folder / name for name in manifest.EDITIONS if (folder / name).is_dir()}
-    found = {}
+    found: dict[str, Path] = {}
     for lead, place in (editions or {"": folder}).items():
         results = place / "results" if (place / "results").is_dir() else place
         found |= {

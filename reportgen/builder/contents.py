@@ -70,5 +70,6 @@ def _prepare(runner: Runner, formats: Sequence[str]) -> None:
     if "pdf" in formats or "rtf" in formats:
         for style in ("regular", "bold", "italic"):
             workers.submit(("preparing.typeface", (style,)), 1.5 * FIRST)
+        workers.submit(("preparing.typesetter", ()), 1.5 * FIRST)
     if "html" in formats:
         workers.submit(("preparing.chart_scripts", ()), 1.5 * FIRST)

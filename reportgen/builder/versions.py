@@ -44,7 +44,7 @@ def kind_keys() -> dict[str, str]:
     for entry in entry_points(group=_KINDS):
         top = entry.module.partition(".")[0]
         spec = None if top == "reportgen" else find_spec(top)
-        places = (spec.submodule_search_locations or [spec.origin]) if spec else []
+        places = list(spec.submodule_search_locations or [spec.origin or ""]) if spec else []
         code = [cache.checksum(file) for place in places if place for file in _files(Path(place))]
         version = entry.dist.version if spec and entry.dist else ""
         keys[entry.name] = cache.key(keys.get(entry.name), entry.value, version, code)

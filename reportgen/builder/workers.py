@@ -1,4 +1,4 @@
-"""A pool of worker processes that takes the most urgent step first."""
+"""A pool of worker processes."""
 
 import os
 import pickle
@@ -7,15 +7,10 @@ import sys
 import threading
 from concurrent.futures import Future
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
-from queue import PriorityQueue
-from typing import Any
 
+from reportgen.builder.queueing import Call, Queue
 from reportgen.builder.steps import Outcome
-
-Call = tuple[str, tuple[Any, ...]]
-"""A step's name and its arguments."""
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -33,8 +28,7 @@ class Workers:
             # So that even a plug-in that loops over a set gives the same bytes each time.
             "PYTHONHASHSEED": "0",
         }
-        self._waiting: PriorityQueue[tuple[float, int, Call | None, Future[Outcome]]] = PriorityQueue()
-        self._order = count()
+        self._queue = Queue()
         self._guard = threading.Lock()
         self._running: set[subprocess.Popen[bytes]] = set()
         self._closed = False
@@ -44,9 +38,7 @@ class Workers:
             thread.start()
 
     def submit(self, call: Call, urgency: float) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
-        self._waiting.put((-urgency, next(self._order), call, future))
-        return future
+        return self._queue.put(call, urgency)
 
     def renew(self, program: str) -> None:
         """End workers that loaded other code: what they made would be cached as the new code's."""
@@ -57,28 +49,28 @@ class Workers:
             self._program = program
 
     def close(self) -> None:
+        self._queue.close()
         with self._guard:
             self._closed = True
             for process in self._running:
                 process.kill()
-        for _ in self._threads:
-            self._waiting.put((float("-inf"), next(self._order), None, Future()))
         for thread in self._threads:
             thread.join()
 
     def _feed(self) -> None:
         process = None
-        while True:
-            _, _, call, future = self._waiting.get()
-            if call is None:
-                break
+        loaded: set[str] = set()
+        while taken := self._queue.take(loaded):
+            call, future = taken
             if future.set_running_or_notify_cancel():
                 try:
                     outcome, process = self._run(call, process)
                 except Exception as error:
                     outcome, process = Outcome(crash=f"no worker could run it ({error})."), None
                 future.set_result(outcome)
-            del call, future
+            if process is None:
+                loaded.clear()
+            del taken, call, future
         if process:
             self._end(process)
 

@@ -7,6 +7,14 @@ def typeface(style: fonts.Style) -> None:
     fonts.font_file(style)
 
 
+def typesetter() -> None:
+    """A fault, such as a missing Pango, is left to the step that meets it next."""
+    from reportgen.model import Identity, Layout
+    from reportgen.render.pdf.frame import frame
+
+    frame(Identity(""), Layout(), landscape=False)
+
+
 def chart_scripts() -> None:
     from reportgen.render.site.assets import vega
 
