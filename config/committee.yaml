@@ -6,9 +6,15 @@ study:
   title: Report for the second committee meeting
   sponsor: CDISC pilot project
   date: 2014-01-20
-  text: >
-    The data are those of the CDISC SDTM/ADaM Pilot Project, used with attribution to CDISC.
-    The meetings and their cut-offs are made up for this demonstration.
+  text:
+    open: >
+      All arms are pooled. This edition is for the sponsor and the investigators.
+      The data are those of the CDISC SDTM/ADaM Pilot Project, used with attribution to CDISC.
+      The meetings and their dates are made up for this demonstration.
+    closed: >
+      Results are by arm. This edition is for the committee's members alone.
+      The data are those of the CDISC SDTM/ADaM Pilot Project, used with attribution to CDISC.
+      The meetings and their dates are made up for this demonstration.
 
 data:
   folder: data
@@ -32,9 +38,6 @@ arms:
 
 sections:
   - title: Since the first meeting
-    text:
-      open: All arms are pooled. This edition is for the sponsor and the investigators.
-      closed: Results are by arm. This edition is for the committee's members alone.
     outputs:
       - {id: changes, kind: changes}
 
@@ -48,19 +51,24 @@ sections:
   - title: Adverse events
     outputs:
       - {id: ae-overview, kind: ae_overview, previous: true}
-      - {id: ae-common, kind: ae_table, levels: [AEDECOD], threshold: 5, previous: true}
+      - {id: ae-common, kind: ae_table, title: Common adverse events, levels: [AEDECOD], threshold: 5, previous: true}
       - {id: ae-soc-term, kind: ae_table}
       # Comparisons between arms and subject-level outputs stay out of the open edition by themselves.
       - {id: ae-forest, kind: ae_forest}
-      - {id: first-skin-event, kind: kaplan_meier, parameters: [TTDE], edition: closed}
+      - id: first-skin-event
+        kind: kaplan_meier
+        title: Time to the first dermatologic event
+        parameters: [TTDE]
+        edition: closed
 
   - title: Laboratory results and vital signs
     outputs:
       - {id: liver, kind: liver_plot}
       - {id: lab-outliers, kind: outlier_table}
-      - {id: liver-by-visit, kind: box_plot, parameters: [ALT, BILI]}
+      - {id: liver-by-visit, kind: box_plot, title: ALT and bilirubin by visit, parameters: [ALT, BILI]}
       - id: blood-pressure
         kind: mean_plot
+        title: Mean change in supine blood pressure
         parameters: [SYSBP, DIABP]
         timepoints: [AFTER LYING DOWN FOR 5 MINUTES]
         value: change

@@ -9,6 +9,7 @@ from reportgen.data.arms import Arms
 from reportgen.data.dataset import Dataset
 from reportgen.data.study import Study
 from reportgen.data.tables import Table
+from reportgen.errors import InputError, Problem, some
 
 
 class Amendment(Study):
@@ -43,4 +44,14 @@ class Aligned(Amendment):
     @cached_property
     def _assigned(self) -> tuple[Arms, pd.Series]:
         arms, labels = self._present.arms, self._base._assigned[1]
-        return arms, labels.str.casefold().map({arm.casefold(): arm for arm in arms.labels}).astype("str")
+        known = labels.str.casefold().map({arm.casefold(): arm for arm in arms.labels}).astype("str")
+        # Earlier data may spell the arms another way, or have none. Its subjects then take today's.
+        today = self._base.ids.map(self._present._assigned[1].set_axis(self._present.ids))
+        aligned = known.fillna(today.where(labels.notna())).astype("str")
+        if lost := sorted(labels[aligned.isna()].dropna().unique()):
+            message = (
+                f"previous: the earlier data have subjects in {some(lost)}, and the present data have neither "
+                "these subjects nor such an arm. Spell the arms alike in both, and list them in arms.order."
+            )
+            raise InputError(Problem(message, self.config.place("previous")))
+        return arms, aligned

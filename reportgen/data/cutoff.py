@@ -13,16 +13,20 @@ from reportgen.data.amendment import Amendment
 from reportgen.data.arms import Arms
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text
+from reportgen.data.rules.days import date_of
 from reportgen.data.study import Study
 from reportgen.data.tables import Amended, Table, Variable, is_date, is_text
 from reportgen.data.values import date_bounds
-from reportgen.data.vocabulary import FATAL, SUMMARY_RECORD
+from reportgen.data.vocabulary import FATAL, SUBJECT_LEVEL, SUMMARY_RECORD
+from reportgen.errors import InputError, Problem
+from reportgen.stats.lms import DAYS
 
 _ENTRY = ("RFSTDT", "SCRFDT", "RFICDT", "VISIT1DT", "DMDTC")
 _OF_LEAVING = ("EOSDT", "DCSREAS", "DCSREASP", "DISCONFL", "DSRAEFL", "COMPLFL", "VISNUMEN")
 _OF_STOPPING = ("DCTREAS", "DCTREASP", "EOTDT", "CUMDOSE", "AVGDD")
 _OF_DEATH = r"DTH.*|LDDTH.*"
-_OF_ENDING = ("AENDT", "AENDTM", "AENDY", "AENDTF", "ADURN", "ADURU", "--DUR")
+_OF_ENDING = ("AENDT", "AENDTM", "AENDY", "AENDTF", "ADURN", "ADURU", "--DUR", "--DURD", "AVAL", "AVALC")
+_STUDY_DAYS = {"ADT": "ADY", "ASTDT": "ASTDY", "AENDT": "AENDY"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class _Later:
     last_dose: pd.Series
     leaving: pd.Series
     death: pd.Series
+    undated: pd.Series
 
 
 class _Edits:
@@ -63,6 +68,11 @@ class _Edits:
             self.columns[name] = replace(_blanked(variable, rows), values=values, column=name, notes=notes)
             self.mapping.pop(name, None)
 
+    def note(self, text: str) -> None:
+        """A footnote for every output that reads the dataset."""
+        key = str(self.dataset.key)
+        self.columns[key] = replace(self.dataset.table.column(key), notes=(text,))
+
 
 def _blanked(variable: Variable, rows: pd.Series) -> Variable:
     texts = None if variable.texts is None else variable.texts.mask(rows)
@@ -72,8 +82,9 @@ def _blanked(variable: Variable, rows: pd.Series) -> Variable:
 class CutOff(Amendment):
     """Something counts as later only if its date, even partial, shows that it was."""
 
-    def __init__(self, base: Study, day: date) -> None:
+    def __init__(self, base: Study, day: date, may_be_empty: bool = False) -> None:
         super().__init__(base)
+        self._may_be_empty = may_be_empty
         self.cutoff = self._day = pd.Timestamp(day)
 
     @cached_property
@@ -89,7 +100,9 @@ class CutOff(Amendment):
         if not dataset.is_subject_level:
             gone |= self._censor(edits) if "CNSR" in dataset.columns else self._cut_records(edits, gone)
         # Copies of what changed for the subject make way for the subject-level dataset's own.
-        copies = () if dataset.is_subject_level else set(self._subject_edits.columns)
+        changed = set() if dataset.is_subject_level else set(self._subject_edits.columns)
+        copies = {copy for name in changed for copy in (name, *SUBJECT_LEVEL.get(name, ()))}
+        copies -= {dataset.key, self._base.subjects.key}
         table = Amended(
             dataset.table, np.flatnonzero(~gone), edits.columns, copies, self._without_later_dates
         )
@@ -97,25 +110,36 @@ class CutOff(Amendment):
 
     def _earliest(self, data: Lookup, name: str) -> pd.Series:
         values = data.maybe(name)
-        return date_bounds(values)[0].dt.normalize() if is_text(values) else data.bounds(name)[0]
+        days = date_bounds(values)[0].dt.normalize() if is_text(values) else data.bounds(name)[0]
+        if name in _STUDY_DAYS and days.isna().any():
+            days = days.fillna(date_of(data.maybe(_STUDY_DAYS[name]), data.maybe("TRTSDT")))
+        return days
 
     @cached_property
     def _later(self) -> _Later:
         data = Lookup(self._base.subjects)
         first, last, left, died = (self._earliest(data, n) for n in ("TRTSDT", "TRTEDT", "EOSDT", "DTHDT"))
+        last = last.fillna(date_of(pd.to_numeric(data.maybe("TRTDURD"), errors="coerce"), first))
         entry = pd.concat([self._earliest(data, "RANDDT"), first], axis=1).min(axis=1)
         for name in _ENTRY:
             entry = entry.fillna(self._earliest(data, name))
+        if len(entry) and (entry > self._day).all() and not self._may_be_empty:
+            message = f"data.cutoff: the first subject entered on {entry.min():%Y-%m-%d}. Give a later day."
+            raise InputError(Problem(message, self.config.place("data", "cutoff")))
         status = as_text(data.maybe("EOSSTT")).str.upper()
         still_in = status.isna() | status.eq("ONGOING")
-        leaving = left.fillna(died).fillna(last) > self._day
+        death = died.fillna(left).fillna(last) > self._day
+        # Whatever the end of study says, the dead are not ongoing, and nobody leaves by a death still to come.
+        leaving = (left.fillna(died).fillna(last) > self._day) & ~(died <= self._day)
+        leaving |= death & as_text(data.maybe("DCSREAS")).str.upper().str.match(FATAL)
         dosed = first <= self._day
         return _Later(
             entry=entry > self._day,
             first_dose=first > self._day,
             last_dose=dosed & ((last > self._day) | (last.isna() & (leaving | still_in))),
             leaving=leaving,
-            death=died.fillna(left).fillna(last) > self._day,
+            death=death,
+            undated=entry.isna() & self._base.roster["arm"].notna(),
         )
 
     @cached_property
@@ -134,7 +158,12 @@ class CutOff(Amendment):
         edits.blank(
             ["DTHDT", *(name for name in dataset.columns if re.fullmatch(_OF_DEATH, name))], later.death
         )
-        edits.set("DTHFL", later.death & data.maybe("DTHFL").eq("Y"), "N")
+        dead = data.maybe("DTHFL").eq("Y")
+        if (dead & later.death).any():
+            # Everyone alive gets the same flag: an N among blanks would show who is to die.
+            edits.set("DTHFL", later.death | ~dead, "N")
+        if undated := int(later.undated.sum()):
+            edits.note(f"Subjects with no date of entry are kept at the cut-off: {undated:,}.")
         return edits
 
     def _of_records(self, flags: pd.Series, dataset: Dataset) -> pd.Series:
@@ -162,18 +191,19 @@ class CutOff(Amendment):
             ).ge(99)
             gone |= summary & self._of_records(self._later.last_dose, dataset)
         if undated := int((start.isna() & ~gone).sum()):
-            key = dataset.table.column(str(dataset.key))
-            note = f"{dataset.title} records with no date are kept at the cut-off: {undated:,}."
-            edits.columns[str(dataset.key)] = replace(key, notes=(note,))
+            edits.note(f"{dataset.title} records with no date are kept at the cut-off: {undated:,}.")
         return gone
 
     def _censor(self, edits: _Edits) -> pd.Series:
         data = Lookup(edits.dataset)
         start = data.maybe("STARTDT").fillna(data.maybe("TRTSDT"))
-        end = data.maybe("ADT").fillna(start + pd.to_timedelta(data["AVAL"] - 1, unit="D"))
-        later, days = end > self._day, (self._day - start).dt.days + 1.0
+        unit = as_text(data.maybe("AVALU")).fillna(as_text(data.maybe("PARAM"))).str.lower()
+        length = unit.str.extract(r"(?:^|\()(week|month|year)", expand=False).add("s").map(DAYS).fillna(1)
+        end = data.maybe("ADT").fillna(start + pd.to_timedelta((data["AVAL"] * length).round() - 1, unit="D"))
+        later, whole = end > self._day, (end - start).dt.days
+        first_day = data["AVAL"].ne(whole).astype(float)  # some studies count the start as day 0
         # In proportion, so that a time in weeks or months keeps its unit.
-        time = data["AVAL"] * days / ((end - start).dt.days + 1)
+        time = data["AVAL"] * ((self._day - start).dt.days + first_day) / (whole + first_day)
         edits.blank(["ADY", "SRCDOM", "SRCVAR", "SRCSEQ", "CNSDTDSC"], later)
         edits.set("AVAL", later, time, "Times that ran past the cut-off are censored there.")
         edits.set("ADT", later, self._day)

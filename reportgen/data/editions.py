@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from reportgen.data.amendment import Amendment
 from reportgen.data.arms import ARM, POOLED, TOTAL, Arms
 from reportgen.data.dataset import Dataset
 from reportgen.data.ordering import as_text, natural
-from reportgen.data.tables import Amended, Table, Variable, is_text
+from reportgen.data.tables import Amended, Table, Variable, is_date, is_text
 from reportgen.errors import InputError, Problem, some
 
 MASK = "[masked]"
@@ -23,8 +24,14 @@ _TREATMENT_DETAILS = (
     r"|(?!CM|SU|PR|ML|AG|AE).*DOS(E|U|TOT|TXT|FRM|FRQ).*|AVGDD|(EX|EC|PC|PP)(TRT|LOT|ORRES|STRES.)|.*CONC|CMAX|AUC.*"
 )
 _TREATMENT_DATASETS = r"(supp|ad)?(ex|ec|da|pc|pp|ppk|pk|nca|ab|is|ta|te|se)(sum|[\W\d_].*)?|.*(rand|kit).*"
-# An arm of such a name cannot be masked, as the word also means a range flag or the like.
-_COMMON = {"low", "high", "medium", "middle", "normal", "total", "active", "control", "test", "none", "other"}
+# An arm of such a name cannot be masked, as the word also means a range flag, a severity or the like.
+_COMMON = (
+    r"(?i)low|high|medium|middle|normal|total|active|control|test|none|other|mild|moderate|severe|(fe)?male"
+    r"|left|right|treat(ment|ed)|reference|standard|drug|baseline|[\W\d]*"
+)
+# Numbers are worked out from these, so they stay even where they follow the arms, as in cohorts dosed in turn.
+_COUNTED = ("USUBJID", "SAFFL", "TRTDURD", "EOSSTT", "DCSREAS", "DTHFL")
+_TERMS = ("AEDECOD", "AETERM", "AEBODSYS", "PARAMCD", "PARAM", "--TEST", "AVISIT", "ATPT")
 _EVIDENCE = 20  # subjects, beyond one for each value, before a perfect match with the arms is no accident
 
 
@@ -46,7 +53,10 @@ class Concealed(Amendment):
             hidden = variable in secret or bool(re.fullmatch(_TREATMENT_NAMES, variable))
         else:
             hidden = (source := self._base.find(dataset)) is not None and self._is_secret_dataset(source.name)
-        return f"{variable or dataset.upper()} would give the arms away, {self._why}" if hidden else None
+        return self._refusal(variable or dataset.upper()) if hidden else None
+
+    def _refusal(self, name: str) -> str:
+        return f"{name} would give the arms away, {self._why}"
 
     def masked(self, text: str) -> str:
         return self._secret_words.sub(MASK, text)
@@ -54,14 +64,22 @@ class Concealed(Amendment):
     @cached_property
     def _secret_words(self) -> re.Pattern[str]:
         settings = self.config.settings.arms
-        names = {*self._base.arms.labels, *settings.codes} - set(settings.codes.values())
-        names = {name for name in names if len(name) > 3 and name.lower() not in _COMMON}
+        names = {*self._base.arms.labels, *settings.codes, *self._treatments} - set(settings.codes.values())
+        names = {name for name in names if len(name) > 3 and not re.fullmatch(_COMMON, name)}
         doses = {
             dose for name in names for dose in re.findall(r"(?i)\d[\d.]*\s*(?:[mµμunk]?g|mcg|ml|iu)\b", name)
         }
         words = sorted({*names, *doses, *settings.conceal_words}, key=lambda word: (-len(word), word))
         either = "|".join(r"[\s_-]*".join(map(re.escape, word.split())) for word in words) or r"(?!)"
-        return re.compile(rf"(?<![^\W_])(?:{either})(?![^\W_])", re.IGNORECASE)
+        return re.compile(rf"(?<![^\W_])(?!(?<=\d\.)\d)(?:{either})(?![^\W_])", re.IGNORECASE)
+
+    @property
+    def _treatments(self) -> set[str]:
+        """What subjects were planned or given in any period: in a crossover, these are not the arms."""
+        subjects = self._base.subjects
+        columns = (as_text(subjects.table.column(name).values) for name in self._named_columns(subjects))
+        names = {name for values in columns for name in values.dropna().unique()}
+        return {name for name in names if not re.fullmatch(vocabulary.NO_ARM, name)}
 
     def _is_secret_dataset(self, name: str) -> bool:
         return name != self._subjects_name and bool(re.fullmatch(_TREATMENT_DATASETS, name))
@@ -84,12 +102,13 @@ class Concealed(Amendment):
     @cached_property
     def _mirrors(self) -> set[str]:
         subjects = self._base.subjects
-        return {
-            name for name in subjects.columns if self._mirrors_arms(subjects.table.column(name), subjects)
-        }
+        others = set(subjects.columns) - {column for name in _COUNTED for column in subjects.candidates(name)}
+        return {name for name in others if self._mirrors_arms(subjects.table.column(name), subjects)}
 
     def _mirrors_arms(self, variable: Variable, dataset: Dataset) -> bool:
         """Whether the values tell the arm, or the arm tells the values, whatever the column is called."""
+        if is_date(variable.values) or variable.column.endswith("DTC"):
+            return False
         arm = np.append(self._base.roster["arm"].cat.codes, -1)[dataset.positions]
         value = pd.factorize(variable.values, use_na_sentinel=False)[0]
         rows = pd.DataFrame({"subject": dataset.positions, "arm": arm, "value": value})[
@@ -97,7 +116,11 @@ class Concealed(Amendment):
         ].drop_duplicates()
         subjects, arms, values = rows.nunique()
         pairs = len(rows.drop_duplicates(["arm", "value"]))
-        return min(arms, values) > 1 and pairs in (arms, values) and subjects - pairs >= _EVIDENCE
+        if min(arms, values) < 2 or pairs not in (arms, values):
+            return False
+        # A copy under another name needs no more evidence than its words.
+        words = set(as_text(variable.values[arm >= 0]).str.casefold())
+        return subjects - pairs >= _EVIDENCE or words <= {name.casefold() for name in self._base.arms.labels}
 
     def _shown_columns(self, dataset: Dataset) -> dict[str, Variable]:
         """What stands in place of secret columns."""
@@ -113,29 +136,38 @@ class Concealed(Amendment):
                 if (found := dataset.find(name)) and not found.column
             }
         known = vocabulary.known_columns(dataset.domain)
+        terms = {column for name in _TERMS for column in dataset.candidates(name)}
 
         def edit(variable: Variable) -> Variable:
             unusual = (
                 not dataset.is_subject_level and dataset.key and variable.column not in {*known, dataset.key}
             )
             if unusual and self._mirrors_arms(variable, dataset):
-                raise InputError(f"{variable.column} would give the arms away, {self._why}")
-            return self._masked_variable(variable)
+                raise InputError(self._refusal(variable.column))
+            return self._masked_variable(variable, variable.column in terms)
 
         secret = self._secret_columns(dataset)
         mapping = {name: c for name, c in dataset.mapping.items() if c not in secret or c in shown}
         return Amended(dataset.table, None, shown, secret, edit), mapping
 
-    def _masked_variable(self, variable: Variable) -> Variable:
-        variable = replace(variable, label=self.masked(variable.label))
+    def _masked_variable(self, variable: Variable, distinct: bool) -> Variable:
+        texts = None if variable.texts is None else self._masked_texts(variable.texts)
+        variable = replace(variable, label=self.masked(variable.label), texts=texts)
         if not is_text(variable.values) or variable.column.endswith("ID"):
             return variable
-        changes = {
-            text: hidden
-            for text in variable.values.dropna().unique()
-            if (hidden := self.masked(text)) != text
-        }
-        return replace(variable, values=variable.values.replace(changes)) if changes else variable
+        return replace(variable, values=self._masked_texts(variable.values, distinct))
+
+    def _masked_texts(self, texts: pd.Series, distinct: bool = False) -> pd.Series:
+        """Terms are kept `distinct`, or two medications or tests would be counted as one."""
+        changes = {text: hidden for text in texts.dropna().unique() if (hidden := self.masked(text)) != text}
+        if distinct:
+            # By checksum, as the alphabet's order would tell which is which.
+            hidden_as = pd.Series(changes, dtype="str")[
+                sorted(changes, key=lambda text: crc32(text.encode()))
+            ]
+            number = (hidden_as.groupby(hidden_as).cumcount() + 1).astype("str")
+            changes = hidden_as.mask(hidden_as.duplicated(keep=False), hidden_as + " " + number).to_dict()
+        return texts.replace(changes) if changes else texts
 
 
 class Pooled(Concealed):
@@ -153,7 +185,10 @@ class Pooled(Concealed):
 class Coded(Concealed):
     """Arms go by their codes, in the codes' order, and others are compared with the first."""
 
-    _why = "so a package with arms.codes does not have it. Remove it from this output, or remove the codes."
+    _why = (
+        "so a package with arms.codes does not have it. Do without it, or move this output to a second study "
+        "file that has no codes, for those who may know the arms."
+    )
 
     @cached_property
     def _codes(self) -> dict[str, str]:

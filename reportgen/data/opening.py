@@ -17,9 +17,9 @@ def open_study(config: Config, inputs: Inputs, edition: Edition | None, kept: Ca
     """Nothing is read until it is asked for. Columns are then kept in `kept`, for any process to use."""
     settings, store = config.settings, Store(kept, config.words)
 
-    def as_of(catalogue: Catalogue, day: date | None) -> Study:
+    def as_of(catalogue: Catalogue, day: date | None, may_be_empty: bool = False) -> Study:
         study = Study(config, catalogue, store)
-        return CutOff(study, day) if day else study
+        return CutOff(study, day, may_be_empty) if day else study
 
     def concealed(study: Study) -> Study:
         return Pooled(study) if edition == "open" else Coded(study) if settings.arms.codes else study
@@ -27,5 +27,6 @@ def open_study(config: Config, inputs: Inputs, edition: Edition | None, kept: Ca
     present = as_of(inputs.current, settings.data.cutoff)
     study = concealed(present)
     if settings.previous and inputs.previous is not None:
-        study.previous = concealed(Aligned(as_of(inputs.previous, settings.previous.cutoff), present))
+        earlier = as_of(inputs.previous, settings.previous.cutoff, may_be_empty=True)
+        study.previous = concealed(Aligned(earlier, present))
     return study

@@ -17,11 +17,15 @@ from reportgen.data.study import Study
 from reportgen.errors import InputError, Problem
 from reportgen.model import Block, Figure, Listing, Output, Profiles, Table, Text
 from reportgen.outputs.outline import belongs
+from reportgen.outputs.prose import REFERENCE
 
 M = TypeVar("M", bound=BaseModel)
 _LEFT_OUT = Text("<p>Subject-level data are left out of this edition.</p>")
 _NOT_SHOWN = {"kind", "dataset", "variables", "data", "arms", "previous", "outputs"}
-_NOT_MASKABLE = {"id": "Choose another.", "where": "Filter by code, or mark the output `edition: closed`."}
+_REFILTER = "Filter by code, or mark the output `edition: closed`."
+_NOT_MASKABLE = {"id": "Choose another.", "where": _REFILTER, "events_where": _REFILTER}
+# Masked, these would choose other records than were meant, or none.
+_CHOICES = ("terms", "groups", "parameters", "reasons", "visits", "timepoints")
 
 
 def concealed_config(config: Config, study: Study, edition: Edition | None) -> tuple[Config, list[str]]:
@@ -39,9 +43,12 @@ def concealed_config(config: Config, study: Study, edition: Edition | None) -> t
         if isinstance(value, tuple | list):
             return type(value)(masked(item, place, key) for item in value)
         if isinstance(value, dict):
-            return {masked(name, place): masked(item, place) for name, item in value.items()}
-        if not isinstance(value, str) or (hidden := study.masked(value)) == value:
+            return {masked(name, place): masked(item, place, key) for name, item in value.items()}
+        if not isinstance(value, str) or (hidden := _masked_prose(study, value)) == value:
             return value
+        if key in _CHOICES:
+            message = f'"{value}" in `{key}` names an arm, which the package must not. Choose without it.'
+            problems.append(Problem(message, place))
         if key in _NOT_MASKABLE and place != config.place("study"):
             problems.append(
                 Problem(f"this {key} names an arm, which the package must not. {_NOT_MASKABLE[key]}", place)
@@ -54,9 +61,10 @@ def concealed_config(config: Config, study: Study, edition: Edition | None) -> t
         name: masked(getattr(settings, name), config.place(name))
         for name in ("study", "population", "layout")
     }
+    filled = {placed.section for placed in config.outputs if belongs(config, placed, edition)}
     blocks["sections"] = tuple(
         masked(section, config.place("sections", at))
-        if section.edition in (None, edition or "closed")
+        if section.edition in (None, edition or "closed") and (at in filled or not section.outputs)
         else section
         for at, section in enumerate(settings.sections)
     )
@@ -74,11 +82,29 @@ def concealed_config(config: Config, study: Study, edition: Edition | None) -> t
     return replace(config, settings=settings.model_copy(update=blocks), outputs=outputs), warnings
 
 
+def _masked_prose(study: Concealed, text: str) -> str:
+    """A reference shows only its output's number, so the id in it may name an arm."""
+    parts = REFERENCE.split(text)
+    return "".join(f"[[{part}]]" if at % 2 else study.masked(part) for at, part in enumerate(parts))
+
+
+def concealed_warnings(study: Study, warnings: tuple[str, ...]) -> tuple[str, ...]:
+    """Warnings name files and datasets, which the data layer does not mask."""
+    return tuple(map(study.masked, warnings)) if isinstance(study, Concealed) else warnings
+
+
 def concealed_output(study: Study, output: Output) -> Output:
     if not isinstance(study, Concealed):
         return output
-    displays = [replace(d, blocks=tuple(_block(study, block) for block in d.blocks)) for d in output.displays]
-    return replace(output, displays=tuple(displays))
+    displays = [
+        replace(
+            display,
+            blocks=tuple(_block(study, block) for block in display.blocks),
+            footnotes=tuple(map(study.masked, display.footnotes)),
+        )
+        for display in output.displays
+    ]
+    return replace(output, displays=tuple(displays), source=study.masked(output.source))
 
 
 def concealed_numbers(study: Study, numbers: pd.DataFrame) -> pd.DataFrame:

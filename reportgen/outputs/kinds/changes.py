@@ -12,8 +12,9 @@ from reportgen.data.arms import ARM
 from reportgen.data.ordering import as_text
 from reportgen.data.selection import Selection
 from reportgen.data.study import Study
+from reportgen.data.vocabulary import FATAL
 from reportgen.errors import InputError
-from reportgen.model import Block, Cell, Column, Listing, Row, Table
+from reportgen.model import Block, Cell, Column, Listing, Row, Table, Text
 from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts import cells, matching, notable
 from reportgen.outputs.parts.durations import DAYS, treatment_days
@@ -27,6 +28,8 @@ _LIVER_NOTE = (
     "Liver case: peak ALT or AST ≥3 × ULN, or peak bilirubin ≥2 × ULN. A new one crossed a line since."
 )
 _MATCH_NOTE = "Records are matched by subject and content, so reassigned sequence numbers change nothing."
+_NONE = Text("<p>None.</p>")
+_OF_ENDING = ["EOSSTT", "DCSREAS", "AENDT", "AEOUT"]
 # The level in the results file, the row's label, and the statistic that it shows.
 _LINES = (
     ("subjects", "Subjects", "n"),
@@ -91,9 +94,9 @@ def compute(selection: Selection, options: ChangesOptions) -> Iterator[Changes]:
     liver = [_LIVER_NOTE] * ("liver_case" in new)
     yield Changes(
         numbers=pd.concat(numbers),
-        subtitle="Then and now",
+        subtitle="Earlier and now",
         footnotes=[
-            f"Then: {_when(previous, 'the earlier data')}. Now: {_when(selection.study, 'the present data')}. "
+            f"Earlier: {_when(previous, 'the earlier data')}. Now: {_when(selection.study, 'the present data')}. "
             "Counts of subjects are n (%), of the subjects at that time. Serious events count whether emergent or not.",
             *liver,
         ],
@@ -106,16 +109,15 @@ def compute(selection: Selection, options: ChangesOptions) -> Iterator[Changes]:
     if selection.study.shows_subjects:
         listings: list[Block] = [_listing(selection, level, rows) for level, rows in new.items()]
         yield Changes(subtitle="New cases", footnotes=[DAY_NOTE, *liver], blocks=listings)
-        revised = [
+        compared = [
             _revisions(selection, earlier, name)
             for name in options.compare
-            if selection.has(name) and earlier.has(name)
+            if selection.has(name) or earlier.has(name)
         ]
-        yield Changes(
-            subtitle="Records that changed or vanished",
-            footnotes=[_MATCH_NOTE],
-            blocks=[*filter(None, revised)],
-        )
+        # Corrections come first and apart, or the many records that merely ended would bury them.
+        for at, subtitle in enumerate(["Records that changed or vanished", "Records that have since ended"]):
+            blocks: list[Block] = [pair[at] for pair in compared if pair and len(pair[at].cells)]
+            yield Changes(subtitle=subtitle, footnotes=[_MATCH_NOTE], blocks=blocks or [_NONE])
 
 
 def _when(study: Study, otherwise: str) -> str:
@@ -201,7 +203,7 @@ def _table(selection: Selection, counts: dict[str, dict[str, pd.DataFrame]]) -> 
             for part in periods
         ]
         rows.append(Row((Cell(label), *line), level=int(level in ("completed", "ongoing", "discontinued"))))
-    columns = [Column(period, group=arm) for arm in arms for period in ("Then", "Now")]
+    columns = [Column(period, group=arm) for arm in arms for period in ("Earlier", "Now")]
     return Table((Column("Measure", "left"), *columns), tuple(rows))
 
 
@@ -236,7 +238,12 @@ def _listing(selection: Selection, level: str, rows: pd.DataFrame) -> Listing:
     return listing_of([fields.subject(), fields.variable(ARM), *details], f"New {_NEW[level].lower()}")
 
 
-def _revisions(selection: Selection, earlier: Selection, name: str) -> Listing | None:
+def _revisions(selection: Selection, earlier: Selection, name: str) -> tuple[Listing, Listing] | None:
+    """The records that were corrected or vanished, and those that only came to an end."""
+    if not selection.has(name):
+        selection.warn(f"{name.upper()} was in the last meeting's data, and is not in the present data.")
+    if not (selection.has(name) and earlier.has(name)):
+        return None
     data, study = selection.data(name), selection.study
     if data.has("AVAL") and study.catalogue == earlier.study.catalogue:
         return None  # an earlier cut-off of the same measurements lacks some, and differs in none
@@ -249,14 +256,24 @@ def _revisions(selection: Selection, earlier: Selection, name: str) -> Listing |
     what = join(
         [(f"{data.label(v)}: " + old[v] + " → " + present[v]).where(changed[v]) for v in changed], "; "
     )
+    was = old.reindex(columns=_OF_ENDING)
+    ended = (was["EOSSTT"].isin(["ONGOING", "blank"]) | was["AENDT"].eq("blank")) & ~changed.drop(
+        columns=_OF_ENDING, errors="ignore"
+    ).any(axis=1)
+    ended &= ~present.reindex(columns=["AEOUT"])["AEOUT"].astype("str").str.upper().str.match(FATAL)
     vanished = np.intersect1d(pairing.vanished, then.index)
     records = pd.concat(
         [
-            pairing.now.iloc[changed.index].join(now).assign(what=what),
-            pairing.then.iloc[vanished].join(then).assign(what="Vanished"),
+            pairing.now.iloc[changed.index].join(now).assign(what=what, ended=ended),
+            pairing.then.iloc[vanished].join(then).assign(what="Vanished", ended=False),
         ],
         ignore_index=True,
     ).sort_values(["arm", "subject"], kind="stable")
+    routine = records["ended"].astype(bool)
+    return _revised(selection, name, records[~routine]), _revised(selection, name, records[routine])
+
+
+def _revised(selection: Selection, name: str, records: pd.DataFrame) -> Listing:
     naming = [
         records[v].replace("", None)
         for v in ("AEDECOD", "ASTDT", "PARAMCD", "AVISIT", "ATPT", "ADT")
@@ -268,7 +285,7 @@ def _revisions(selection: Selection, earlier: Selection, name: str) -> Listing |
         fields.variable(ARM),
         *([Field("Record", join(naming, ", "))] if naming else []),
     ]
-    return listing_of([*columns, Field("Change", records["what"])], data.dataset.title)
+    return listing_of([*columns, Field("Change", records["what"])], selection.data(name).dataset.title)
 
 
 KIND = Kind(

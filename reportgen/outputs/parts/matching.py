@@ -117,6 +117,10 @@ def status(
 def _texts(data: Lookup, names: Sequence[str]) -> pd.DataFrame:
     data = Lookup(data.dataset)  # what is only compared adds no footnote
     texts = {name: as_text(data.maybe(name)).fillna(data.texts(name)).fillna("") for name in names}
+    if "DTHFL" in texts:
+        texts["DTHFL"] = texts["DTHFL"].replace(
+            "", "N"
+        )  # a cut-off writes N where a study may leave it blank
     # The subject-level dataset's spelling of an id, where a record's own has lost its zeros.
     ids = data.dataset.study.ids.array.take(data.dataset.positions, allow_fill=True)
     return pd.DataFrame(texts | {"USUBJID": pd.Series(ids).fillna(data["USUBJID"])})

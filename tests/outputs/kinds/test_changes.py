@@ -52,3 +52,30 @@ def test_the_open_edition_has_counts_and_no_lists(study):
 def test_it_needs_a_last_meeting(study):
     with pytest.raises(InputError, match="previous: "):
         study.but(previous=None).run(kind="changes")
+
+
+def test_corrections_stand_apart_from_records_that_only_ended(small):
+    head = "USUBJID,AEDECOD,ASTDT,AENDT,AEOUT\n"
+    adsl = "USUBJID,TRT01A\n1,A"
+    then = small(
+        adsl=adsl, adae=head + "1,Rash,2014-01-02,,\n1,Fall,2014-01-03,,\n1,Itch,2014-01-04,2014-01-05,"
+    )
+    now = "1,Rash,2014-01-02,2014-02-01,RESOLVED\n1,Fall,2014-01-03,2014-02-01,FATAL\n1,Itch,2014-01-04,2014-01-06,"
+    ran = small({"previous": str(then.folder / "data")}, adsl=adsl, adae=head + now).run(kind="changes")
+    assert {
+        display.subtitle: [record[:4] for record in display.blocks[0].cells[2]]
+        for display in ran.displays[2:]
+    } == {"Records that changed or vanished": ["Fall", "Itch"], "Records that have since ended": ["Rash"]}
+
+
+def test_earlier_data_may_spell_the_arms_another_way_and_have_other_datasets(small):
+    def then(adsl):
+        return {"previous": str(small(adsl=adsl, adlb=LABS).folder / "data")}
+
+    now = {"adsl": "USUBJID,TRT01A\n1,Low\n2,High\n3,Low", "adae": EVENTS + "3,1,Fall,2014-01-03,Y,Y"}
+    ran = small(then("USUBJID,TRT01A\n1,5 mg\n2,10 mg"), **now).run(kind="changes")
+    assert ran.row("Subjects") == ["1", "2", "1", "1", "2", "3"]
+    assert ran.values("n", period="new", level="serious_event") == [1, 0]
+    assert ran.warnings == ("ADLB was in the last meeting's data, and is not in the present data.",)
+    with pytest.raises(InputError, match="subjects in 10 mg"):
+        small(then("USUBJID,TRT01A\n1,5 mg\n9,10 mg"), **now).run(kind="changes")
