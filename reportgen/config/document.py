@@ -1,6 +1,7 @@
 """YAML read so that nothing is guessed: every scalar stays text until a setting says what it is."""
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,14 @@ def native(value: Any) -> Any:
     return str(value)
 
 
+def _western(raw: bytes, name: str, fault: UnicodeDecodeError) -> str:
+    """Windows-1252, unless the bytes look like UTF-8 in part, or like another alphabet."""
+    if re.search(rb"[\xc2\xc3][\x80-\xbf]|[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", raw.replace(b"\xa0", b" ")):
+        line = raw.count(b"\n", 0, fault.start) + 1
+        raise InputError(Problem("this line is not UTF-8 text. Save the file as UTF-8.", f"{name}:{line}"))
+    return raw.decode("cp1252")
+
+
 def read_text(path: Path) -> str:
     """A text file as any editor saves it: UTF-8, UTF-16 with a mark, or else Windows-1252."""
     raw = path.read_bytes()
@@ -48,8 +57,8 @@ def read_text(path: Path) -> str:
     else:
         try:
             text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = raw.decode("cp1252", "replace")
+        except UnicodeDecodeError as fault:
+            text = _western(raw, path.name, fault)
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -140,7 +149,11 @@ def read_document(path: Path) -> Document:
         raise _too_complex(document.place(())) from None
     except YAMLError as error:
         raise InputError(_syntax_problem(document, error)) from None
-    document.values = document._convert(root, ()) if root else None
+    if root is None:
+        raise InputError(
+            Problem("this file is empty. `reportgen init DATA_DIR` writes one.", document.place(()))
+        )
+    document.values = document._convert(root, ())
     return document
 
 
@@ -152,6 +165,13 @@ def _syntax_problem(document: Document, error: YAMLError) -> Problem:
     line = error.problem_mark.line
     if "\t" in "".join(document.text.split("\n")[line : line + 1]):
         return Problem("YAML does not allow a tab here. Use spaces.", f"{document.name}:{line + 1}")
+    for near in range(max(line - 1, 0), line + 1):  # the parser notices a line late
+        if re.match(r"[ -]*(\w+:)?\xa0", "".join(document.text.split("\n")[near : near + 1])):
+            message = "this line has a no-break space, as text copied from a page may. Retype its spaces."
+            return Problem(message, f"{document.name}:{near + 1}")
+    if "escape" in str(error.problem):
+        message = "in double quotes, a backslash starts an escape. Use single quotes, or / in a path."
+        return Problem(message, f"{document.name}:{line + 1}")
     opened = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
     remedy = "Check the indentation and the brackets, and put quotes round text that holds a colon."
     return Problem(f"not valid YAML: {error.problem}{opened}. {remedy}", f"{document.name}:{line + 1}")

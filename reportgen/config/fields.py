@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -70,9 +71,24 @@ def _located(path: Path, info: ValidationInfo) -> Path:
     return (info.context.folder / str(path).replace("\\", "/")).resolve()
 
 
+def _is(test: Callable[[], bool]) -> bool:
+    try:
+        return test()
+    except OSError:  # such as a name that is too long
+        return False
+
+
+def _filled(value: Any) -> Any:
+    if isinstance(value, str) and not value.strip():
+        raise ValueError("this is empty. Give a path from the study file.")
+    if isinstance(value, str) and re.search(r"[\x00-\x1f]", value):
+        raise ValueError("in double quotes, a backslash starts an escape. Write the path with / instead.")
+    return value
+
+
 def _folder(path: Path, info: ValidationInfo) -> Path:
     found = _located(path, info)
-    if not found.is_dir():
+    if not _is(found.is_dir):
         raise ValueError(f'there is no folder "{path}". Give its path from the study file.')
     return found
 
@@ -81,7 +97,7 @@ def _file(path: Path, info: ValidationInfo) -> Path:
     found = _located(path, info)
     if isinstance(info.context, Context) and not found.is_relative_to(info.context.folder):
         raise ValueError(f'"{path}" lies outside the study file\'s folder. Copy it into that folder.')
-    if not found.is_file():
+    if not _is(found.is_file):
         raise ValueError(f'there is no file "{path}". Give its path from the study file.')
     if isinstance(info.context, Context):
         info.context.files.add(found)
@@ -98,7 +114,7 @@ def _markdown(text: str, info: ValidationInfo) -> str:
 
     name = text.strip()
     if re.fullmatch(r"[^\n]{1,250}\.(md|markdown|txt)", name, re.IGNORECASE) and (
-        " " not in name or _located(Path(name), info).is_file()
+        " " not in name or _is(_located(Path(name), info).is_file)
     ):
         text = read_text(_file(Path(name), info))
     return re.sub(r"(!\[[^\]\n]*\]\()(?!data:)([^)\s]+)", embed, text)
@@ -111,8 +127,8 @@ VariableName = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=
 DatasetName = Annotated[str, StringConstraints(strip_whitespace=True, to_lower=True, min_length=1)]
 Where = Annotated[str, AfterValidator(_condition)]
 Day = Annotated[date, BeforeValidator(_iso_date)]
-Folder = Annotated[Path, AfterValidator(_folder)]
-File = Annotated[Path, AfterValidator(_file)]
+Folder = Annotated[Path, BeforeValidator(_filled), AfterValidator(_folder)]
+File = Annotated[Path, BeforeValidator(_filled), AfterValidator(_file)]
 """A file inside the study file's folder. Builds watch it and take its checksum."""
 Markdown = Annotated[str, AfterValidator(_markdown)]
 """Markdown, or the name of a file of it. Once validated, it is the text itself, pictures included."""

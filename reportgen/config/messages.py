@@ -46,7 +46,10 @@ def _message(detail: ErrorDetails, model: type[BaseModel]) -> str:
         return f"{lead}{detail['ctx']['error']}"
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", detail["ctx"]["expected"])
+        choices = [choice if choice[:1].isalnum() else f'"{choice}"' for choice in choices]
         return f"{lead}{_shown(given)} is not a choice.{suggest(str(given), choices)}"
+    if kind == "string_pattern_mismatch" and keys[-1:] == ["language"]:
+        return f"{lead}{_shown(given)} is no language tag. Use one such as en, en-GB or ja."
     if kind in ("too_short", "string_too_short"):
         return f"{lead}this is empty or too short. Fill it in."
     if kind.endswith(("_type", "_parsing", "_number")) and (expected := _EXPECTED.get(kind.split("_")[0])):

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from reportgen import limits
 from reportgen.config.fields import DatasetName, Many, Markdown, Settings, VariableName, Where, Words
@@ -84,6 +84,15 @@ class Options(Settings):
     """Of the printed page. By default, what suits the kind."""
     edition: Edition | None = None
     """Puts the output in this edition alone."""
+
+    @field_validator("variables")
+    @classmethod
+    def _arms_are_the_studys(cls, mapping: dict[str, str]) -> dict[str, str]:
+        if "TRT01A" in mapping:
+            raise ValueError(
+                f"all outputs have the same arms. Set them for the study: arms: {{variable: {mapping['TRT01A']}}}"
+            )
+        return mapping
 
 
 class MeasurementOptions(Options):

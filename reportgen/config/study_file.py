@@ -1,6 +1,5 @@
 """The blocks of a study file."""
 
-import codecs
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -19,8 +18,8 @@ def _version(number: int) -> int:
 
 def _encoding(name: str) -> str:
     try:
-        codecs.lookup(name)
-    except LookupError:
+        "a".encode(name)
+    except (LookupError, ValueError):
         raise ValueError(f'"{name}" is no encoding. Use one such as utf-8, cp1252 or shift_jis.') from None
     return name
 

@@ -40,6 +40,10 @@ POOLED = Arms((TOTAL,), pooled=True)
 def assign(config: Config, subjects: Lookup) -> tuple[Arms, pd.Series]:
     """The arms, and each subject's label: missing for screen failures and others with no arm."""
     settings = config.settings.arms
+    if subjects.dataset.study.has_denominators and not len(subjects.dataset):
+        raise InputError(
+            f"{subjects.dataset.title} has no records, so the study has no subjects. Export it again."
+        )
     if not subjects.dataset.find(ARM):
         if settings.variable or settings.order or settings.control:
             subjects.dataset.require(ARM)

@@ -2,31 +2,36 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
-from reportgen.data import vocabulary
+from reportgen.data import mapped, vocabulary
 from reportgen.data.readers import ReadOptions
 from reportgen.data.tables import Table, Variable, blank_text, is_date, is_text
 from reportgen.data.values import as_identifier, date_bounds, typed
 from reportgen.errors import InputError, nearest, some, suggest
 
 Derivation = Callable[["Lookup"], Variable | None]
+Refinement = Callable[["Lookup", Variable], Variable]
 
 
 class Neighbours(Protocol):
     """What a dataset needs of its study."""
 
     derivations: Mapping[str, Derivation]
+    refinements: Mapping[str, Refinement]
 
     @property
     def subjects(self) -> "Dataset": ...
 
     @property
     def ids(self) -> pd.Series: ...
+
+    @property
+    def has_denominators(self) -> bool: ...
 
     def find(self, name: str) -> "Dataset | None": ...
 
@@ -47,6 +52,8 @@ class Dataset:
         self.name, self.table, self.study = name, table, study
         self.mapping, self.reading = dict(mapping or {}), reading or ReadOptions()
         self._found: dict[str, Variable | None] = {}
+        self._blanks: dict[str, pd.Series] = {}
+        self._remapped_subjects: Dataset | None = None
 
     def __len__(self) -> int:
         return len(self.table.column(self.key or self.columns[0]).values)
@@ -73,14 +80,33 @@ class Dataset:
     def is_subject_level(self) -> bool:
         return self.name == self.study.subjects.name
 
+    def blank(self, dtype: str) -> pd.Series:
+        """A column of missing values, which every absent variable of this type shares."""
+        if dtype not in self._blanks:
+            self._blanks[dtype] = pd.Series(index=range(len(self)), dtype=dtype)
+        return self._blanks[dtype].copy(deep=False)
+
     def remapped(self, mapping: Mapping[str, str]) -> "Dataset":
         """The same data with more mapped names. Columns that it lacks are passed over."""
         usable = {name: column for name, column in mapping.items() if column in self.columns}
-        return (
-            Dataset(self.name, self.table, self.study, self.mapping | usable, self.reading)
-            if usable
-            else self
+        elsewhere = {name: column for name, column in mapping.items() if name not in usable}
+        subjects = (
+            self.study.subjects.remapped(elsewhere) if elsewhere and not self.is_subject_level else None
         )
+        if not usable and subjects in (None, self.study.subjects):
+            return self
+        other = Dataset(self.name, self.table, self.study, self.mapping | usable, self.reading)
+        other._remapped_subjects = subjects
+        return other
+
+    @property
+    def _subjects(self) -> "Dataset":
+        if self.is_subject_level:
+            return self
+        return self.study.subjects if self._remapped_subjects is None else self._remapped_subjects
+
+    def _subjects_have(self, name: str) -> bool:
+        return name in self._subjects.columns or name in self._subjects.mapping
 
     def candidates(self, name: str) -> list[str]:
         """The columns that may hold a variable, best first."""
@@ -105,11 +131,14 @@ class Dataset:
             raise InputError(reason)
         home = self.study.subjects if name in vocabulary.SUBJECT_LEVEL else self
         close = nearest(name, [*self.columns, *self.study.subjects.columns], 4, 0.5)
+        # A column with a standard name of its own holds something else, however alike the names are.
+        known = vocabulary.known_columns(home.domain)
+        likely = next((column for column in nearest(name, close, 4, 0.7) if column not in known), "COLUMN")
         raise InputError(
             f"{home.title} has no variable {name}. "
             + (f"The nearest columns are {some(close)}. " if close else f"It has {some(home.columns, 12)}. ")
             + "If a column holds it, say which: "
-            f"data: {{datasets: {{{home.name}: {{variables: {{{name}: {close[0] if close else 'COLUMN'}}}}}}}}}"
+            f"data: {{datasets: {{{home.name}: {{variables: {{{name}: {likely}}}}}}}}}"
         )
 
     @cached_property
@@ -134,13 +163,13 @@ class Dataset:
 
     def describes_subjects(self, name: str) -> bool:
         """Whether a variable is the subject's, be it looked up or copied into each record."""
-        subject_variable = self.study.subjects.find(name)
+        subject_variable = self._subjects.find(name)
         if subject_variable is None or name in self.mapping:
             return self.is_subject_level
         if self.is_subject_level or name in vocabulary.SUBJECT_LEVEL or name == "USUBJID":
             return True
         if name not in self.columns:
-            return name in self.study.subjects.columns and self._own(name) is None
+            return self._subjects_have(name) and self._own(name) is None
         known = self.positions >= 0
         return bool(
             self.require(name).values[known].equals(subject_variable.take(self.positions).values[known])
@@ -151,8 +180,11 @@ class Dataset:
         if name in vocabulary.SUBJECT_LEVEL and joinable and name not in self.mapping:
             return self._by_subject(name) or self._own(name)
         own = self._own(name)
-        if (own and not own.blank) or name in self.mapping:
+        if name in self.mapping:
             return own
+        if own and not own.blank:
+            refine = self.study.refinements.get(name)
+            return refine(Lookup(self), own) if refine and own.column != name else own
         # A rule serves one level of data: the end of study is not derived within ADAE, nor study day in ADSL.
         rule = self.study.derivations.get(name)
         if rule and self.is_subject_level == (name in vocabulary.SUBJECT_LEVEL):
@@ -160,10 +192,10 @@ class Dataset:
             if (made := rule(lookup)) and not (own and made.blank):
                 notes, warnings = (*lookup.notes, *made.notes), (*lookup.warnings, *made.warnings)
                 return replace(made, notes=notes, warnings=warnings)
-        return own or (self._by_subject(name) if joinable and name in self.study.subjects.columns else None)
+        return own or (self._by_subject(name) if joinable and self._subjects_have(name) else None)
 
     def _by_subject(self, name: str) -> Variable | None:
-        variable = self.study.subjects.find(name)
+        variable = self._subjects.find(name)
         return variable.take(self.positions) if variable else None
 
     def _own(self, name: str) -> Variable | None:
@@ -176,14 +208,17 @@ class Dataset:
             )
         first = None
         for column in (column for column in self.candidates(name) if column in self.columns):
-            variable = self._as_standard(self.table.column(column), name)
+            recorded = self.table.column(column)
+            variable = self._as_standard(recorded, name)
+            if name in self.mapping and column != name:
+                mapped.check(self.title, name, recorded, variable)
             if not variable.blank:
                 return variable
             first = first or variable
         return first
 
     def _as_standard(self, variable: Variable, name: str) -> Variable:
-        if variable.column == name or "--" in name:
+        if variable.column in (name, name.replace("--", self.domain)):
             return variable
         values = variable.values
         if variable.column.endswith("DTC") and name.endswith(("DT", "DTM")):
@@ -199,6 +234,11 @@ class Dataset:
             texts=variable.texts if texts is None else texts,
             warnings=(*variable.warnings, *(f"{self.title}: {text}" for text in warnings)),
         )
+
+
+@cache
+def _type_of(name: str) -> str:
+    return str(typed(blank_text(1), name, ReadOptions())[0].dtype)
 
 
 class Lookup:
@@ -230,8 +270,7 @@ class Lookup:
         """The variable, or else missing values of the type that its name implies."""
         if self.dataset.find(name):
             return self[name]
-        nothing = typed(blank_text(1), name.replace("--", "XX"), self.dataset.reading)[0]
-        return Variable(nothing).take(np.full(len(self.dataset), -1)).values
+        return self.dataset.blank(_type_of(name.replace("--", "XX")))
 
     def label(self, name: str) -> str:
         variable = self.dataset.find(name)
@@ -240,16 +279,18 @@ class Lookup:
     def texts(self, name: str) -> pd.Series:
         """What was recorded where the variable has no value: "<5", or a partial date."""
         values = self.maybe(name)
-        texts = blank_text(len(values))
         own = self.used[name].texts if name in self.used else None
-        for text in [own, *map(self._recorded, self._raw_columns(name))]:
-            texts = texts if text is None else texts.fillna(text)
-        return texts.where(values.isna())
+        sources = [text for text in (own, *map(self._recorded, self._raw_columns(name))) if text is not None]
+        return (
+            reduce(pd.Series.fillna, sources).where(values.isna()) if sources else self.dataset.blank("str")
+        )
 
     def bounds(self, name: str) -> tuple[pd.Series, pd.Series]:
         """The first and the last day on which a date may lie, be it whole or partial."""
         days = self.maybe(name).dt.normalize()
-        earliest, latest = date_bounds(self.texts(name))
+        if (texts := self.texts(name)).isna().all():
+            return days, days
+        earliest, latest = date_bounds(texts)
         return days.fillna(earliest.dt.normalize()), days.fillna(latest.dt.normalize())
 
     def _raw_columns(self, name: str) -> list[str]:

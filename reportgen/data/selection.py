@@ -1,6 +1,6 @@
 """The subjects and records that one output is about."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Self
@@ -16,7 +16,7 @@ from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.study import Study
 from reportgen.data.where import matches
-from reportgen.errors import InputError, some
+from reportgen.errors import InputError, nearest, some
 
 MISSING = "Missing"
 _IDS = {"USUBJID", "SUBJID"}
@@ -68,7 +68,14 @@ class Selection:
     @property
     def warnings(self) -> list[str]:
         read = (text for data in self._lookups.values() for text in data.warnings)
-        return list(dict.fromkeys([*self._warnings, *read]))
+        return list(dict.fromkeys([*self._warnings, *read, *self._misspelt_names()]))
+
+    def _misspelt_names(self) -> Iterator[str]:
+        for data in self._lookups.values():
+            known = {*vocabulary.known_columns(data.dataset.domain), *self.study.derivations}
+            for name in (name for name in data.dataset.mapping if name not in {*known, *data.used}):
+                if close := nearest(name, sorted(known), cutoff=0.85):
+                    yield f'`variables` maps {name}, which is no standard name. Did you mean "{close[0]}"?'
 
     @property
     def source(self) -> str:
@@ -80,7 +87,7 @@ class Selection:
                 for name, variable in data.used.items()
                 if name in data.dataset.mapping and variable.column != name != ARM
             )
-            if data.used or data.dataset.is_subject_level:
+            if self.study.has_denominators if data.dataset.is_subject_level else data.used:
                 parts.append(data.dataset.title + (f" ({', '.join(used)})" if used else ""))
         return ", ".join(sorted(parts))
 
@@ -128,11 +135,21 @@ class Selection:
             kept &= matches(syntax.parse(where), data, self.warn)
         if (strays := positions < 0).any():
             who = self.examples(data["USUBJID"][strays].fillna("no id").unique())
+            if strays.all() and self.study.cutoff is None:
+                raise InputError(
+                    f"no subject of {data.dataset.title}{who} is in {self.study.subjects.title}"
+                    f"{self.examples(self.study.ids)}. Name the column whose ids match: "
+                    f"data: {{datasets: {{{data.dataset.name}: {{variables: {{USUBJID: COLUMN}}}}}}}}"
+                )
             self.warn(
                 f"{data.dataset.title}: {strays.sum():,} records are left out, as their subjects are not in "
                 f"{self.study.subjects.title}{who}."
             )
         return self._frame(data, np.flatnonzero(kept if among is None else kept & among), need, want)
+
+    def records_at(self, rows: np.ndarray, want: Sequence[str], dataset: str | None = None) -> pd.DataFrame:
+        """More variables for rows that `records` gave, so that a large dataset can be taken a part at a time."""
+        return self._frame(self.data(dataset), rows, (), want)
 
     def summary_rows(self, need: Sequence[str] = (), want: Sequence[str] = ()) -> pd.DataFrame:
         """Like `records`, for a ready summary that has no subjects. It has no `subject` and no `arm`."""
@@ -179,6 +196,11 @@ class Selection:
 
     def split(self, name: str, *, frames: bool = False) -> list[Self]:
         """A selection for each value that a variable takes here; a missing value gets its own."""
+        if frames and name == "AVISIT" and not self.data().dataset.find(name):
+            raise InputError(
+                f"{self.data().dataset.title} has no visits to animate by. Say what each frame shows, such as "
+                "animate: arm, or animate: SEX."
+            )
         if self._of_subjects([name]):
             data, rows = self.data("adsl"), self.subjects([name]).index
         else:
@@ -213,7 +235,7 @@ class Selection:
             for name in dict.fromkeys([self._default, *vocabulary.MEASUREMENT_DATASETS]):
                 dataset = self.study.find(name)
                 codes = None if dataset is None else dataset.remapped(self.options.variables).find("PARAMCD")
-                if codes and wanted[0] in {code.upper() for code in codes.values.dropna().unique()}:
+                if codes and wanted[0] in vocabulary.spellings(codes.values.dropna().unique()):
                     return name
         marks = () if self.options.dataset else vocabulary.RECOGNISED_BY.get(self._default, ())
         if marks and not self.has(self._default):
@@ -251,12 +273,25 @@ class Selection:
     def _counted(self) -> np.ndarray:
         data = self.data("adsl")
         kept = self._narrowing(data, True)
+        if self.study.cutoff is not None:
+            data["USUBJID"]  # it carries the cut-off's footnote
         if self.population.where:
             kept &= matches(syntax.parse(self.population.where), data, self.warn)
         armless = kept & self.study.roster["arm"].isna().to_numpy()
         if armless.any():
             self.note(f"Subjects with no arm, such as screen failures, are left out: {armless.sum():,}.")
+            self._check_treated(armless)
         return kept & ~armless
+
+    def _check_treated(self, armless: np.ndarray) -> None:
+        data = Lookup(self.data("adsl").dataset)
+        treated = armless & (data.maybe("SAFFL").eq("Y") & data.maybe(ARM).isna()).to_numpy()
+        if treated.any():
+            self.warn(
+                f"{data.dataset.title}: {treated.sum():,} subjects of the safety population have a blank arm"
+                f"{self.examples(self.study.ids[treated])}, and are left out. Fill it in, or name another "
+                "variable: arms: {variable: NAME}"
+            )
 
     @cached_property
     def _matching(self) -> np.ndarray:

@@ -8,10 +8,11 @@ import pandas as pd
 from reportgen.config.load import Config
 from reportgen.data import vocabulary
 from reportgen.data.arms import ARM, Arms, assign
-from reportgen.data.dataset import Dataset, Derivation, Lookup
+from reportgen.data.dataset import Dataset, Derivation, Lookup, Refinement
 from reportgen.data.inputs import Catalogue
 from reportgen.data.ordering import as_text
 from reportgen.data.rules import DERIVATIONS
+from reportgen.data.rules.stand_ins import REFINEMENTS
 from reportgen.data.tables import Files, InMemory, Store, Table, Variable
 from reportgen.errors import InputError, Problem, some, suggest
 
@@ -22,6 +23,7 @@ class Study:
     """The data as they arrived. A cut-off or an edition is a subclass that amends another study's tables."""
 
     derivations: Mapping[str, Derivation] = DERIVATIONS
+    refinements: Mapping[str, Refinement] = REFINEMENTS
     previous: "Study | None" = None
     """The study as the last meeting saw it."""
     shows_subjects = True

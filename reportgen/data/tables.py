@@ -13,7 +13,8 @@ from filelock import FileLock
 from reportgen import cache
 from reportgen.data import readers, vocabulary
 from reportgen.data.inputs import Source
-from reportgen.data.values import as_identifier
+from reportgen.data.values import as_identifier, typed
+from reportgen.data.values.names import Role, role_of
 
 SMALL_FILE = 4_000_000  # bytes; up to here, every column is read, as picking them saves nothing
 
@@ -170,7 +171,11 @@ def _stacked(parts: list[Variable], name: str, label: str) -> Variable:
         kept = [blank_text(len(part.values)) if part.texts is None else part.texts for part in parts]
         texts = pd.concat(kept, ignore_index=True)
     warnings = tuple(text for part in parts for text in part.warnings)
-    return Variable(pd.concat(columns, ignore_index=True), label, name, texts, warnings=warnings)
+    values = pd.concat(columns, ignore_index=True)
+    if role_of(name) is Role.CATEGORY:  # each file may have its own letter case
+        values, _, merged = typed(values, name, readers.ReadOptions())
+        warnings += merged
+    return Variable(values, label, name, texts, warnings=warnings)
 
 
 @dataclass

@@ -80,6 +80,8 @@ def _open(scratch: Path, data: dict[str, Any], arms: dict[str, object]) -> Study
 def _draft(folder: Path, relative: str, scratch: Path) -> tuple[str, list[str]]:
     study = _open(scratch, {"folder": str(folder)}, {})
     if not study.has_denominators:
+        for name in study.names:  # the subjects may be in a file that cannot be read as it is
+            len(study.dataset(name).columns)
         raise InputError(
             f"{folder.name} has no subject-level dataset (ADSL or DM) among {some(study.names, 12)}. "
             "Add one, or write the study file by hand and name yours: data: {subjects: NAME}"
@@ -169,9 +171,12 @@ def _sections(study: Study, faults: dict[str, dict[str, str]]) -> tuple[str, lis
             text += f"  - title: {_yaml(title)}\n    number: {number}\n    outputs:\n"
             text += "".join(f"      - {_yaml(output)}\n" for output in kept)
             chosen.append(f"  {title}: {', '.join(output['id'] for output in kept)}")
+    for name, variable in (("ds", "EOSSTT"), ("ex", "TRTSDT")):  # what rules derive these from
+        if name in study.names and (found := study.subjects.find(variable)) and not found.column:
+            used.add(name)
     read = {source.path for name in used for source in study.catalogue[name]}
     if unused := [name for name, sources in study.catalogue.items() if not {s.path for s in sources} <= read]:
-        omitted["no output here reads them; `kind: listing` can."] = [f"dataset {name}" for name in unused]
+        omitted["no output here reads them; `kind: listing` can."] = [f"dataset {unused[0]}", *unused[1:]]
     left = [f"  {', '.join(names)}: {why}" for why, names in omitted.items()]
     return text, ["", "Outputs:", *chosen, *["", "Left out:"] * bool(left), *left]
 

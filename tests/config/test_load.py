@@ -122,3 +122,19 @@ def test_default_ids_and_numbers_avoid_those_given(read):
         ("disposition-3", "Table 1.3"),
         ("disposition-2", "Table 1.2"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("study:\n  id: Отчёт".encode("cp1251"), "study.yaml:2: this line is not UTF-8"),
+        ("study: Café\n".encode() + b"# \x92", "study.yaml:2: this line is not UTF-8"),
+        ("study:\n  id:\xa0A\n  title: B".encode(), "study.yaml:2: this line has a no-break space"),
+        (b'data: {folder: "C:\\data"}', "a backslash starts an escape"),
+        (b"# nothing", "this file is empty"),
+    ],
+)
+def test_text_that_cannot_be_read_as_meant_is_refused_with_its_cause(tmp_path, content, words):
+    (tmp_path / "study.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=words):
+        read_study_file(tmp_path / "study.yaml")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.data.dataset import Derivation, Lookup
+from reportgen.data.rules.dosing import clock
 from reportgen.data.tables import Variable
 
 
@@ -42,7 +43,7 @@ def _date(day: str, label: str, data: Lookup) -> Variable | None:
 def _emergent(data: Lookup) -> Variable:
     first_dose = data.maybe("TRTSDT")
     before = (data.bounds("ASTDT")[1] < first_dose) | (data.bounds("AENDT")[1] < first_dose)
-    before |= data.maybe("ASTDTM") < data.maybe("TRTSDTM")
+    before |= clock(data, "ASTDTM") < clock(data, "TRTSDTM")
     before |= (data.maybe("ASTDT").isna() | first_dose.isna()) & (data.maybe("ASTDY") < 0)
     note = (
         "Treatment emergence was derived: an event is emergent unless its dates, even partial, show that it "

@@ -5,11 +5,11 @@ import pandas as pd
 
 from reportgen.data.dataset import Derivation, Lookup
 from reportgen.data.rules.days import flag
+from reportgen.data.rules.dosing import after_first_dose, clock
+from reportgen.data.rules.stand_ins import URINE
 from reportgen.data.tables import Variable
 from reportgen.data.values import typed
 from reportgen.stats.rounding import settled
-
-_AFTER_DOSE = r"(?i)post|after (?:the )?(?:first )?(?:dos|infus|inject)"
 
 
 def _code(data: Lookup) -> Variable | None:
@@ -25,6 +25,7 @@ def _name(data: Lookup) -> Variable | None:
     if not data.has("PARAMCD"):
         return None
     name = data.maybe("--TEST").astype("str").fillna(data["PARAMCD"])
+    name = name.mask(data["PARAMCD"].str.endswith(URINE) & ~name.str.endswith(URINE), name + " in urine")
     return Variable((name + " (" + data.maybe("AVALU").astype("str") + ")").fillna(name), "Parameter")
 
 
@@ -51,9 +52,9 @@ def _original(column: str, label: str) -> Derivation:
     return rule
 
 
-def _groups(data: Lookup, *names: str) -> np.ndarray:
+def _groups(data: Lookup, *names: str, by_subject: bool = True) -> np.ndarray:
     """A number for each subject and combination of these variables."""
-    codes = data.dataset.positions + 1
+    codes = (data.dataset.positions + 1) * by_subject
     for name in filter(data.has, names):
         more, distinct = pd.factorize(data[name], use_na_sentinel=False)
         codes = codes * len(distinct) + more
@@ -64,9 +65,7 @@ def _baseline_flag(data: Lookup) -> Variable | None:
     if not (data.has("AVAL") and (data.has("ADY") or data.has("AVISIT"))):
         return None
     if data.has("ADY"):
-        timed = data.maybe("ADTM") > data.maybe("TRTSDTM")
-        dosed = timed | data.maybe("ATPT").astype("str").str.contains(_AFTER_DOSE)
-        eligible = (data["ADY"] < 1) | (data["ADY"].eq(1) & ~dosed)
+        eligible = (data["ADY"] < 1) | (data["ADY"].eq(1) & ~after_first_dose(data))
         note = "Baseline was derived: the last value on or before the day of the first dose, if not after it."
     else:
         eligible = data["AVISIT"].astype("str").str.upper().eq("BASELINE")
@@ -82,7 +81,8 @@ def _baseline_flag(data: Lookup) -> Variable | None:
 def _baseline_rows(data: Lookup) -> np.ndarray:
     """Each record's baseline record, or -1: that of its own time point, or else its parameter's last."""
     flagged = np.flatnonzero(data.maybe("ABLFL").eq("Y"))
-    flagged = flagged[np.argsort(data.maybe("ADY").fillna(-np.inf).to_numpy()[flagged], kind="stable")]
+    order = pd.DataFrame({name: data.maybe(name).iloc[flagged] for name in ("ADY", "ADTM", "ATPTN")})
+    flagged = order.sort_values(list(order.columns), na_position="first").index.to_numpy()
 
     def within(*names: str) -> np.ndarray:
         groups = _groups(data, *names)
@@ -93,7 +93,7 @@ def _baseline_rows(data: Lookup) -> np.ndarray:
     rows = within("PARAMCD", "BASETYPE", "ATPT")
     if data.has("ATPT"):
         # A time point at which nobody has a baseline, such as two hours after the dose, borrows one.
-        point = pd.factorize(data["ATPT"], use_na_sentinel=False)[0]
+        point = _groups(data, "PARAMCD", "ATPT", by_subject=False)
         rows = np.where(np.isin(point, point[flagged]), rows, within("PARAMCD", "BASETYPE"))
     return rows
 
@@ -112,16 +112,15 @@ def _after_baseline(data: Lookup) -> Variable:
     """POSTBLFL, our own variable: the record is no baseline, and was taken after the first dose."""
     rows = _baseline_rows(data)
 
-    def later(name: str) -> pd.Series:
-        return data.maybe(name) > Variable(data.maybe(name)).take(rows).values
-
     day = data.maybe("ADY")
-    same_day = Variable(day).take(rows).values.eq(1)
-    after_dose = data.maybe("ATPT").astype("str").str.contains(_AFTER_DOSE)
-    after_dose |= (data.maybe("ADTM") > data.maybe("TRTSDTM")) & same_day & later("ADTM")
+    after_dose = after_first_dose(data)
+    if after_dose.any():  # a study may flag a baseline later than the dose
+        taken = clock(data, "ADTM")
+        after_dose &= ~(taken < Variable(taken).take(rows).values)
     number = data.maybe("AVISITN")
     baseline_visit = number[data.maybe("ABLFL").eq("Y")].median()
-    undated = later("AVISITN") | ((rows < 0) & (number > (0 if np.isnan(baseline_visit) else baseline_visit)))
+    later = number > Variable(number).take(rows).values
+    undated = later | ((rows < 0) & (number > (0 if np.isnan(baseline_visit) else baseline_visit)))
     after = (day > 1) | (day.eq(1) & after_dose) | (day.isna() & undated)
     return Variable(flag(after & data.maybe("ABLFL").ne("Y")), "After baseline")
 

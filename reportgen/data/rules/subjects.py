@@ -8,7 +8,7 @@ from reportgen.data.dataset import Derivation, Lookup
 from reportgen.data.rules.days import flag
 from reportgen.data.tables import Variable
 from reportgen.data.values import date_bounds
-from reportgen.data.vocabulary import NO_ARM
+from reportgen.data.vocabulary import FATAL, NO_ARM
 
 
 def _other(data: Lookup, name: str) -> Lookup | None:
@@ -21,7 +21,7 @@ def _per_subject(data: Lookup, records: Lookup, values: pd.Series, how: str) -> 
     return grouped.reindex(range(len(data.dataset))).reset_index(drop=True)
 
 
-def _reference_date(data: Lookup, name: str) -> pd.Series:
+def reference_date(data: Lookup, name: str) -> pd.Series:
     earliest, latest = (bound.dt.normalize() for bound in date_bounds(data[name]))
     return earliest.where(earliest == latest)
 
@@ -36,8 +36,16 @@ def _dose_date(first: bool, data: Lookup) -> Variable | None:
         return Variable(_per_subject(data, doses, dates, "min" if first else "max"), label, notes=(note,))
     if data.has(reference):
         note = f"The date of the {word} dose is not recorded; {reference} stands for it."
-        return Variable(_reference_date(data, reference), label, notes=(note,))
+        return Variable(reference_date(data, reference), label, notes=(note,))
     return None
+
+
+def _dose_time(data: Lookup) -> Variable | None:
+    doses = _other(data, "ex") or _other(data, "adex")
+    if not (doses and doses.has("ASTDTM") and data.has("TRTSDT")):
+        return None
+    first = _per_subject(data, doses, doses["ASTDTM"], "min")
+    return Variable(first.where(first.dt.normalize() == data["TRTSDT"]), "Time of first dose")
 
 
 def _duration(data: Lookup) -> Variable | None:
@@ -99,7 +107,7 @@ def _end_date(data: Lookup) -> Variable | None:
         return Variable(dates, "End of study date", notes=(_FROM_DS,))
     if data.has("RFENDTC"):
         note = "The end of study is not recorded; RFENDTC stands for it."
-        return Variable(_reference_date(data, "RFENDTC"), "End of study date", notes=(note,))
+        return Variable(reference_date(data, "RFENDTC"), "End of study date", notes=(note,))
     return None
 
 
@@ -112,15 +120,17 @@ def _randomised(data: Lookup) -> Variable | None:
 
 
 def _died(data: Lookup) -> Variable | None:
-    if not data.has("DTHDT") and not data.has("DCSREAS"):
+    died = data.bounds("DTHDT")[0].notna() | data.maybe("DCSREAS").astype("str").str.upper().str.match(FATAL)
+    # Reasons for leaving cannot show that nobody died, as a subject may die after leaving or completing.
+    if not died.any() and not data.dataset.find("DTHDT"):
         return None
-    died = data.bounds("DTHDT")[0].notna() | data.maybe("DCSREAS").astype("str").str.upper().eq("DEATH")
     note = "Deaths were derived from the date of death and the reason for leaving the study."
     return Variable(flag(died, "N"), "Subject died", notes=(note,))
 
 
 RULES: dict[str, Derivation] = {
     "TRTSDT": partial(_dose_date, True),
+    "TRTSDTM": _dose_time,
     "TRTEDT": partial(_dose_date, False),
     "TRTDURD": _duration,
     "SAFFL": _treated,

@@ -135,6 +135,11 @@ def _texts(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typ
         texts = text.identifiers(texts)
     elif role is Role.FLAG:
         texts = text.flags(texts)
+        if (other := texts.notna() & ~texts.isin(text.FLAG_VALUES)).any():
+            warnings = (
+                f"{name} has {_count(column.rows(other))} with a value other than Y or N. Only Y, yes, true and"
+                " 1 count as Y.",
+            )
     elif role is Role.TIME:
         texts = text.times_of_day(texts)
     elif role is Role.TERM:

@@ -8,9 +8,11 @@ from reportgen.data.values.dates import DAY_SECONDS, datetime_text
 from reportgen.data.values.distinct import DATETIME
 from reportgen.data.values.numbers import half_width, is_missing_mark, number_text, parse_numbers
 
+FLAG_VALUES = ("Y", "N", "U", "NA")
 _FLAGS = {
     **dict.fromkeys(["YES", "TRUE", "T", "1", "1.0"], "Y"),
     **dict.fromkeys(["NO", "FALSE", "F", "0", "0.0"], "N"),
+    **dict.fromkeys(["UNK", "UNKNOWN"], "U"),
 }
 
 
@@ -24,8 +26,8 @@ def identifiers(values: pd.Series) -> pd.Series:
     """Text. A column of `1001.0` went through a program that took it for numbers, and is mended."""
     texts = as_text(values)
     texts = texts.where(texts != ".")
-    if texts.dropna().str.fullmatch(r"\d+(?:\.0)?").all():
-        return texts.str.removesuffix(".0")
+    if texts.dropna().str.fullmatch(r"\d+(?:[.,]0)?").all():
+        return texts.str.replace(r"[.,]0$", "", regex=True)
     return texts
 
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from reportgen.data.vocabulary import standard_code
+
 Basis = Literal["value", "change", "percent_change", "uln", "lln", "baseline"]
 
 ALT, AST = r"ALT|ALAT|SGPT", r"AST|ASAT|SGOT"
@@ -27,6 +29,9 @@ class Criteria:
     units: Mapping[str, float] = field(default_factory=dict)
     levels: bool = True
     highest: bool = False
+
+    def covers(self, parameter: str) -> bool:
+        return any(re.fullmatch(self.codes, code) for code in (parameter.upper(), standard_code(parameter)))
 
 
 def _bounds(text: str) -> tuple[tuple[str, float], ...]:

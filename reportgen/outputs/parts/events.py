@@ -8,6 +8,7 @@ import pandas as pd
 
 from reportgen.data.ordering import as_text
 from reportgen.data.selection import MISSING, Selection
+from reportgen.data.vocabulary import FATAL
 from reportgen.errors import nearest, some
 
 UNCODED = "Uncoded"
@@ -62,7 +63,7 @@ def adverse_events(
         severity=as_text(events["AESEV"]).str.upper().fillna(MISSING),
         serious=events["AESER"].eq("Y"),
         related=~as_text(events["AEREL"]).str.upper().str.fullmatch(_UNRELATED),
-        fatal=events["AESDTH"].eq("Y") | as_text(events["AEOUT"]).str.upper().str.match("FATAL|DEATH|DIED"),
+        fatal=events["AESDTH"].eq("Y") | as_text(events["AEOUT"]).str.upper().str.match(FATAL),
     )
     return events[of_terms(selection, events, terms, dataset)] if terms else events
 

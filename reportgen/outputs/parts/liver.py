@@ -8,6 +8,7 @@ import pandas as pd
 from reportgen.config.fields import Settings, Words
 from reportgen.config.options import MeasurementOptions
 from reportgen.data.selection import Selection
+from reportgen.data.vocabulary import standard_code
 from reportgen.errors import InputError
 from reportgen.outputs.parts import criteria
 from reportgen.outputs.parts.measurements import Series, after_baseline, measurements, parameter_codes
@@ -71,7 +72,7 @@ def liver_codes(selection: Selection, given: LiverCodes, dataset: str | None = N
         codes = (
             parameter_codes(selection, [chosen], dataset)
             if chosen
-            else [c for c in present if re.fullmatch(usual, c.upper())]
+            else [c for c in present if re.fullmatch(usual, standard_code(c))]
         )
         found |= dict.fromkeys(codes, "aminotransferase" if test in ("alt", "ast") else test)
     return found
