@@ -103,6 +103,7 @@ sections:
         kind: grass_plot
         parameters: [CREAT]
         weeks: 28
+        stems: true
         animate: {between: 4, seconds: 0.13, print: [2, 8, 16, 28]}
 
   - title: Deaths, serious events and discontinuations
@@ -151,6 +152,18 @@ sections:
         parameters: [CREAT]
         where: "SEX = 'M' and AVISITN > 0"
         animate: {by: visit, between: 4, seconds: 0.13, print: [2, 4, 8, 12, 16, 20, 24, 26]}
+      - id: alt-baseline
+        kind: chart                 # any Vega-Lite specification
+        title: ALT against its baseline
+        dataset: adlb
+        where: "PARAMCD = 'ALT' and AVISITN in (2, 8, 16, 24)"
+        animate: {by: visit, between: 4}
+        spec:
+          mark: {type: point, tooltip: true}
+          encoding:
+            x: {field: BASE, type: quantitative, title: ALT at baseline (U/L)}
+            y: {field: AVAL, type: quantitative, title: ALT (U/L)}
+            color: {field: arm}
       - id: alt-events
         kind: event_overlay
         title: ALT and adverse events in the subjects with the highest peaks

@@ -16,7 +16,7 @@ from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.study import Study
 from reportgen.data.where import matches
-from reportgen.errors import InputError, nearest, some
+from reportgen.errors import InputError, Problem, nearest, some
 
 MISSING = "Missing"
 _IDS = {"USUBJID", "SUBJID"}
@@ -298,7 +298,7 @@ class Selection:
         return self._narrowing(self.data(), False)
 
     def _require(self, data: Lookup, names: Iterable[str], read: bool = True) -> None:
-        problems = []
+        problems: list[Problem] = []
         for name in names:
             try:
                 data[name] if read else data.dataset.require(name)

@@ -47,6 +47,12 @@ class Display:
     footnotes: tuple[str, ...] = ()
     medium: Literal["all", "screen", "print"] = "all"
 
+    @property
+    def titled_by_figure(self) -> bool:
+        """Whether it opens with a figure whose title starts with the subtitle, which need not stand twice."""
+        first = self.blocks[0] if self.blocks else None
+        return isinstance(first, Figure) and first.title.casefold().startswith(self.subtitle.casefold())
+
 
 @dataclass(frozen=True)
 class Heading:

@@ -5,7 +5,7 @@ import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import pandas as pd
@@ -19,7 +19,7 @@ from reportgen.errors import InputError, suggest
 from reportgen.model import Block, Display, Fact, Output, Text
 from reportgen.outputs import registry
 from reportgen.outputs.charts.frames import check_frame_count, merge_frames
-from reportgen.outputs.concealment import concealed_numbers, concealed_output
+from reportgen.outputs.concealment import concealed_numbers, concealed_output, concealed_warnings
 from reportgen.outputs.kind import Kind, Results, given
 from reportgen.outputs.outline import Planned
 
@@ -46,7 +46,8 @@ def run(study: Study, planned: Planned) -> Computed:
     except InputError as error:
         raise InputError(*map(planned.problem, error.problems)) from None
     output, numbers = concealed_output(study, computed.output), concealed_numbers(study, computed.numbers)
-    return replace(computed, output=output, numbers=numbers)
+    warnings = concealed_warnings(study, computed.warnings)
+    return replace(computed, output=output, numbers=numbers, warnings=warnings)
 
 
 def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
@@ -56,10 +57,10 @@ def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
     numbers, facts = [], []
     keys: set[str] = set()
     for selection in _subgroups(whole, options.by):
-        shown = list(_shown(kind, selection, options))
+        shown = [(_bare(results), blocks) for results, blocks in _shown(kind, selection, options)]
         notes = [*_record_note(selection), *selection.notes, *planned.footnotes]
         for results, blocks in shown or [(Results(), [_NOTHING])]:
-            subtitle = "; ".join(filter(None, [results.subtitle, selection.subgroup_label]))
+            subtitle = ", ".join(filter(None, [results.subtitle, selection.subgroup_label]))
             footnotes = tuple(dict.fromkeys([*results.footnotes, *notes]))
             displays.append(Display(_key(subtitle, keys), subtitle, tuple(blocks), footnotes, results.medium))
             numbers.append(_tagged(results.numbers, selection.subgroup))
@@ -72,6 +73,11 @@ def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
     side = options.orientation or ("landscape" if given(kind.landscape, options) else "portrait")
     output = Output(planned.heading, tuple(displays), population, source, planned.text, side == "landscape")
     return Computed(output, _results_file(numbers), tuple(facts), tuple(whole.warnings))
+
+
+def _bare(results: Results) -> Results:
+    """Without what its kind added for its own use, which may be every record."""
+    return Results(**{field.name: getattr(results, field.name) for field in fields(Results)})
 
 
 def _without_schema_checks() -> AbstractContextManager[Any]:
@@ -125,7 +131,8 @@ def _shown(
             by_subtitle.setdefault(results.subtitle, []).append((frame.subgroup[name], results, blocks))
         for note in frame.notes:
             selection.note(note)
-    label = selection.data().label(name)
+    step = next((step for step, variable in _STEP_VARIABLES.items() if variable == name), "")
+    label = step.capitalize() or selection.data().label(name)
     for subtitle, parts in by_subtitle.items():
         merged = Results(
             numbers=pd.concat([_tagged(results.numbers, {name: value}) for value, results, _ in parts]),

@@ -25,7 +25,7 @@ class Drawing:
         self.arms = selection.arms
         whole = selection.whole
         self.title = ", ".join(
-            filter(None, [title, whole.restriction(of_subjects=True), whole.subgroup_label])
+            filter(None, [title, whole.subgroup_label, whole.restriction(of_subjects=True)])
         )
         self._data: dict[str, pd.DataFrame] = {}
         self._glides: dict[str, Glide] = {}

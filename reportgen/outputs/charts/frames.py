@@ -124,7 +124,8 @@ def merge_frames(name: str, parts: Sequence[tuple[str, Sequence[Block]]], animat
                 )
                 for key in figures[0].data
             }
-            whole = animated(replace(figures[0], spec=spec, data=data), "_value", values, animate, f"{name} ")
+            prefix = "" if name in ("Visit", "Arm") else f"{name} "  # their values say what they are
+            whole = animated(replace(figures[0], spec=spec, data=data), "_value", values, animate, prefix)
             merged.append(
                 replace(whole, data={key: rows.drop(columns="_value") for key, rows in whole.data.items()})
             )

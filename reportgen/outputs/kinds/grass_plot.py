@@ -195,14 +195,17 @@ def present(results: Grass, selection: Selection, options: GrassOptions) -> list
 
 
 def _figure(results: Grass, selection: Selection, options: GrassOptions) -> Figure:
-    drawing, styles = Drawing(selection, "Events so far"), arm_styles(selection.arms)
+    drawing, styles = Drawing(selection, f"{results.subtitle} and events so far"), arm_styles(selection.arms)
     points, counts = (
         rows.assign(week="Week " + rows["week"].astype("str")) for rows in (results.points, results.counts)
     )
     weeks = list(counts["week"].unique())
     lines = math.ceil(len(styles) / 5)
     across = math.ceil(len(styles) / lines)
-    width, height = min((826 - 22 * across) // across, 520), 120 if options.animate or lines > 1 else 260
+    width, height = (
+        min((826 - 22 * across) // across, 520),
+        120 if lines > 1 else 135 if options.animate else 260,
+    )
     most = max(int(counts["max"].max()), 4)
     x = Axis.around(points["baseline"], title=results.axis, length=width)
     step = next(s for p in range(9) for s in (10**p, 2 * 10**p, 5 * 10**p) if most / s <= height / 20)

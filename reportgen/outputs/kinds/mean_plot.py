@@ -61,10 +61,11 @@ class Means(Results):
 
 def compute(selection: Selection, options: MeanOptions) -> Iterator[Means]:
     change = options.value == "change"
-    found = list(by_visit(selection, options, ["CHG", "POSTBLFL"] * change))
+    found = by_visit(selection, options, ["CHG", "POSTBLFL"] * change)
     if change:
-        found = [part for series in found if (part := as_change(selection, series, anchored=True)).visits]
-    for group in _charts(found, options):
+        found = (part for series in found if (part := as_change(selection, series, anchored=True)).visits)
+    combinable = options.parameters or options.combine
+    for group in _charts(list(found), options) if combinable else ([series] for series in found):
         parts = [_points(selection, series, options) for series in group]
         statistics = [*STATISTICS, "whisker_low", "whisker_high"]
         variable = "CHG" if change else "AVAL"
@@ -103,7 +104,7 @@ def _charts(found: list[Series], options: MeanOptions) -> Iterator[list[Series]]
             f"one chart holds at most {MOST_COMBINED} parameters of one unit, and these are "
             f"{some(dict.fromkeys(series.name for series in found))}. Remove `combine`."
         )
-    if options.combine or (options.combine is None and options.parameters and fits):
+    if options.combine or (options.combine is None and fits):
         for timepoint in dict.fromkeys(series.timepoint for series in found):
             yield [series for series in found if series.timepoint == timepoint]
     else:
@@ -201,7 +202,7 @@ def _figure(results: Means, points: pd.DataFrame, selection: Selection, options:
     names = {series.code: _name(series) for series in group}
     heads = (list(names.values()) if len(group) > 1 else ["Subjects"]) if one_arm else list(arms.labels)
     tabled = options.counts == "table"
-    width = (652 if one_arm else 864) - table_margin(heads if tabled else [])
+    width = (864 if options.orientation == "landscape" else 652) - table_margin(heads if tabled else [])
     depth = 0 if one_arm or not tabled else LINE * len(group) * (len(arms.labels) + 1.3)
     visits, times = list(results.times), np.array(list(results.times.values()))
     if (
@@ -225,7 +226,7 @@ def _figure(results: Means, points: pd.DataFrame, selection: Selection, options:
     ends = points[["centre", "whisker_low", "whisker_high"]]
     zero = [0.0] * (options.value == "change")
     y = Axis.around(
-        ends, zero, title=title, grid=True, length=round(max((215 if one_arm else 290) - depth, 180))
+        ends, zero, title=title, grid=True, length=round(max((215 if one_arm else 380) - depth, 180))
     )
     if not tabled:
         y = Axis(y.low, y.high + (y.high - y.low) * 0.05, y.title, grid=True, length=y.length)
@@ -301,7 +302,7 @@ def _figure(results: Means, points: pd.DataFrame, selection: Selection, options:
     whole = alt.layer(*layers, *below.layers, *key(drawing, items, x.length)).properties(
         width=x.length, height=y.length
     )
-    alt_text = f"{title} of {results.subtitle}, by arm and visit. The table gives the numbers."
+    alt_text = f"{title} of {results.subtitle}, by visit. The table gives the numbers."
     return drawing.figure(whole, alt_text=alt_text, animate=options.animate)
 
 
@@ -314,6 +315,6 @@ KIND = Kind(
     compute=compute,
     present=present,
     dataset="adlb",
-    landscape=lambda options: options.animate is None or options.animate.by not in (None, "arm"),
+    landscape=False,
     steps=("arm",),
 )

@@ -64,7 +64,7 @@ class Threshold(Settings):
         bounds = tuple((sign, number) for sign, numbers in signed.items() for number in numbers)
         own = unit_key(self.unit or "")
         known = next(
-            (c.units for c in STANDARD if re.fullmatch(c.codes, self.parameter.upper()) and own in c.units),
+            (c.units for c in STANDARD if c.covers(self.parameter) and own in c.units),
             {own: 1},
         )
         units = {unit: factor / known[own] for unit, factor in known.items()}
@@ -96,7 +96,7 @@ def compute(selection: Selection, options: OutlierOptions) -> Iterator[Outliers]
     criteria = [*(STANDARD if standard else ()), *(threshold.criteria for threshold in options.thresholds)]
     own = [threshold.parameter for threshold in options.thresholds]
     codes = parameter_codes(selection, options.parameters) + (parameter_codes(selection, own) if own else [])
-    tested = [code for c in criteria for code in codes if re.fullmatch(c.codes, code.upper())]
+    tested = [code for c in criteria for code in codes if c.covers(code)]
     skipped = [
         f"{code} (no levels are known for it)" for code in codes if options.parameters and code not in tested
     ]
@@ -112,7 +112,7 @@ def compute(selection: Selection, options: OutlierOptions) -> Iterator[Outliers]
         subjects = tally(series.records, [], selection.arms, selection.counts, total=options.total)
         denominators = dict(zip(subjects["arm"], subjects["n"], strict=True))
         lines = []
-        for test in (c for c in criteria if re.fullmatch(c.codes, series.code.upper())):
+        for test in (c for c in criteria if c.covers(series.code)):
             measure = _measure(series, test, skipped, notes)
             for label, met in () if measure is None else _met(series, test, measure):
                 counts = tally(series.records[met], [], selection.arms, denominators, total=options.total)
@@ -120,7 +120,7 @@ def compute(selection: Selection, options: OutlierOptions) -> Iterator[Outliers]
                 numbers.append(tidy(counts, [], COUNTS, parameter=series.code, level=label))
         if lines:
             tests.append((series.name, subjects, lines))
-            counted.append(series)
+            counted.append(series.emptied())
     footnotes = [
         "Counts are n (%), of the subjects with a post-baseline value, who are counted beside each parameter. "
         "They are cumulative, and use every post-baseline record, unscheduled ones too.",

@@ -92,13 +92,16 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Profile]:
         )
     for subject in printed:
         own, *records = cut.listings(subject)
+        # An empty listing is a line of the key facts, so that it never takes a page of its own.
+        empty = [listing.caption for listing in records if listing.cells.empty]
+        records = [listing for listing in records if not listing.cells.empty]
         drawn = replace(figure, data=cut.data(subject), title="")
         blocks: list[Block] = [*records, drawn] if layout.bottom[subject] > _TALL else [drawn, *records]
         yield Profile(
             subtitle=f"Subject {subject}",
             footnotes=[" ".join([*history.footnotes(subject), *notes])],
             medium="print",
-            blocks=[_pairs(own), *blocks],
+            blocks=[_pairs(own, empty), *blocks],
         )
 
 
@@ -160,13 +163,14 @@ def _abnormal(selection: Selection) -> tuple[list[Listing], list[pd.DataFrame]]:
     return [listing_of(stacked(parts), "Abnormal values", keys=2)] if parts else [], numbers
 
 
-def _pairs(facts: Listing) -> Table:
+def _pairs(facts: Listing, empty: Sequence[str]) -> Table:
     """One subject's facts, in columns of names and values."""
     pairs = [
         (Cell(column.label, strong=True), Cell(text))
         for column, text in zip(facts.columns, facts.cells.iloc[0], strict=True)
         if text
     ]
+    pairs += [(Cell(caption, strong=True), Cell("None")) for caption in empty]
     down = math.ceil(len(pairs) / _ACROSS)
     pairs += [(Cell(""), Cell(""))] * (down * _ACROSS - len(pairs))
     columns = (Column("Key facts", "left"), *[Column("", "left")] * (2 * _ACROSS - 1))

@@ -110,7 +110,7 @@ def _shift(
 ) -> Shift:
     arms = selection.arms
     if later.records["level"].isna().all():
-        return Shift(later, None)
+        return Shift(later.emptied(), None)
     later = later.without(later.records["level"].isna(), "with no category")
     rows = later.records.sort_values(["ADY", "ADTM", "AVISITN"], kind="stable", na_position="first")
     if options.to == "worst":
@@ -128,7 +128,9 @@ def _shift(
     for margin in grid.names:
         subjects = pd.concat([subjects, subjects.assign(**{margin: TOTAL})])
     denominators = dict(zip(counted["arm"], counted["n"], strict=True))
-    return Shift(later, tally(subjects, list(grid.names), arms, denominators, total=False, every=grid))
+    return Shift(
+        later.emptied(), tally(subjects, list(grid.names), arms, denominators, total=False, every=grid)
+    )
 
 
 def _badness(categories: list[str], options: ShiftOptions) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """Laboratory values, vital signs and the like: one series for each parameter and time point."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,13 +13,14 @@ from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.rules.measurements import against_limits
 from reportgen.data.selection import Selection
+from reportgen.data.vocabulary import spellings
 from reportgen.errors import InputError, some, suggest
 from reportgen.outputs.parts.cells import left_out
 from reportgen.stats.rounding import precision
 
 RANGE = ("ANRLO", "ANRHI", "ANRIND")
 """Ask for these to get the column `range`."""
-_ALWAYS = ("AVISIT", "AVISITN", "ADY", "DTYPE", "ABLFL", "ANL01FL")
+_ALWAYS = ("AVISIT", "AVISITN", "ADY", "DTYPE", "ANL01FL")
 _RANGES = {"L": "LOW", "N": "NORMAL", "H": "HIGH"}
 DISAGREEMENT = 0.01
 
@@ -63,6 +65,10 @@ class Series:
             self, records=self.records[~unwanted], omitted=(*self.omitted, (int(unwanted.sum()), reason))
         )
 
+    def emptied(self) -> "Series":
+        """Its names and footnotes, without the records and the memory that they take."""
+        return replace(self, records=pd.DataFrame())
+
     def noting(self, note: str) -> "Series":
         return replace(self, notes=(*self.notes, note))
 
@@ -84,12 +90,12 @@ def parameter_codes(selection: Selection, wanted: Sequence[str], dataset: str | 
     codes = as_text(data["PARAMCD"])
     if not wanted:
         return sorted(codes[data["AVAL"].notna()].dropna().unique())
-    known = {code.upper(): code for code in codes.dropna().unique()}
+    known = spellings(codes.dropna().unique())
     unknown = [code for code in wanted if code.upper() not in known]
     if unknown and selection.study.cutoff is None:
         title = data.dataset.title
         raise InputError(
-            *(f'{title} has no parameter "{c}".{suggest(c, sorted(known.values()))}' for c in unknown)
+            *(f'{title} has no parameter "{c}".{suggest(c, sorted(set(known.values())))}' for c in unknown)
         )
     for code in unknown:
         selection.warn(f'{data.dataset.title} has no parameter "{code}" up to the cut-off.')
@@ -113,18 +119,32 @@ def measurements(
     wanted = options.parameters if parameters is None else parameters
     codes = parameter_codes(selection, wanted, dataset)
     optional = [name for name in ("PARAMCD", "PARAM", "ATPT", "AVALU") if data.has(name)]
+    optional += ["PARAMCD"] * bool(codes and not optional)  # a cut-off may leave no records
     among = as_text(data["PARAMCD"]).isin(codes).to_numpy() if codes else None
-    records = selection.records(["AVAL"], [*optional, *_ALWAYS, *want], dataset=dataset, among=among)
-    if set(RANGE) <= set(want):
-        records = with_range(selection, records, dataset)
+    ranged = set(RANGE) <= set(want)
+    # All variables of all parameters at once would take gigabytes in a large study.
+    slim = selection.records(["AVAL"], RANGE * ranged, dataset=dataset, among=among)
+    ranges = with_range(selection, slim, dataset)["range"] if ranged else None
+    rows, valued = slim.index.to_numpy(), slim["AVAL"].notna().to_numpy()
+    del slim
+    if codes and not wanted and (nameless := (data["PARAMCD"].isna() & data["AVAL"].notna()).sum()):
+        selection.warn(f"{data.dataset.title}: {nameless:,} records are left out, as they name no parameter.")
     points = _timepoints(selection, options, dataset)
-    by_code = records.groupby(as_text(records["PARAMCD"])).indices if codes else {"": np.arange(len(records))}
-    found = []
-    for code in codes or [""]:
-        rows = records.iloc[by_code.get(code, [])]
-        if rows["AVAL"].notna().any():
-            found.append(_series(selection, options, dataset, code, rows))
-    for series in found if wanted else sorted(found, key=lambda series: series.name.casefold()):
+    by_code = {"": np.arange(len(rows))}
+    if codes:
+        code_of = as_text(data["PARAMCD"]).iloc[rows]
+        by_code = code_of.groupby(code_of).indices
+    found = [code for code in codes or [""] if code in by_code and valued[by_code[code]].any()]
+    if not wanted and data.has("PARAM"):
+        names = as_text(data["PARAM"].iloc[[rows[by_code[code][0]] for code in found]]).fillna("")
+        found = [code for _, code in sorted(zip(names.str.casefold(), found, strict=True))]
+    for code in found:
+        records = selection.records_at(rows[by_code[code]], ["AVAL", *optional, *_ALWAYS, *want], dataset)
+        # Read aside, so that the rule for baseline is a footnote only where BASE, CHG or POSTBLFL is asked for.
+        records["ABLFL"] = Lookup(data.dataset).maybe("ABLFL").array.take(records.index.to_numpy())
+        if ranges is not None:
+            records["range"] = ranges.array.take(by_code[code])
+        series = _series(selection, options, dataset, code, records)
         for part in _by_timepoint(series, points, bool(options.timepoints), pool_timepoints):
             yield _with_values(selection, part, dataset)
 
@@ -226,7 +246,8 @@ def _with_values(selection: Selection, series: Series, dataset: str | None) -> S
 def range_of(flags: pd.Series) -> pd.Series:
     """LOW, NORMAL or HIGH, however a study spells them; otherwise missing."""
     flags = as_text(flags)
-    return flags.map({text: _RANGES.get(text[0].upper()) for text in flags.dropna().unique()}).astype("str")
+    known = [text for text in flags.dropna().unique() if not re.match(r"(?i)NOT\b|N/?[AD]$", text)]
+    return flags.map({text: _RANGES.get(text[0].upper()) for text in known}).astype("str")
 
 
 def with_range(selection: Selection, records: pd.DataFrame, dataset: str | None) -> pd.DataFrame:

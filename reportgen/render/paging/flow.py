@@ -55,7 +55,7 @@ class _Flow:
         self.name, self.body, self.typeset = output.heading.id, body, typeset
         self.subtitle = display.subtitle
         self.titles = titles(output, display, body)
-        self.source = notes((output.source and "Source: " + output.source.removeprefix("Source: "),), body)
+        self.source = notes((output.source and f"Source: {output.source}",), body)
         self.notes, self.endnotes = notes(display.footnotes, body), list[Paragraph]()
         # Footnotes that would crowd out the table on every page are printed once, after it.
         if _height(self.notes) > _NOTES_SHARE * body.height:
@@ -66,9 +66,7 @@ class _Flow:
         if self.page < body.height / 4:
             raise self._no_room("title, subtitle, population and source lines")
         self.pages: list[Page] = []
-        first = display.blocks[0] if display.blocks and not output.text else None
-        # A figure that opens the display under the subtitle's own words does not need them twice.
-        titled = isinstance(first, Figure) and first.title.casefold().startswith(self.subtitle.casefold())
+        titled = display.titled_by_figure and not output.text
         self._turn(titles(output, replace(display, subtitle=""), body) if titled else None)
 
     @property

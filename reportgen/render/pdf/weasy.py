@@ -23,7 +23,7 @@ from reportgen.render.pdf.sheets import OUTPUT_LINK, Box, Drawing, Link, merged
 _BASE = "file:///templates/pdf/"
 _POINTS = 0.75
 _NO_PANGO = """The PDF needs the Pango library, which could not be loaded. Install it:
-  Debian, Ubuntu: sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+  Debian, Ubuntu: sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0
   macOS:          brew install pango
   Windows:        install MSYS2, and in its shell run: pacman -S mingw-w64-ucrt-x86_64-pango
 Or build the site alone, with --format html."""

@@ -33,7 +33,7 @@ def subject(number):
 def output(name, *blocks, label="Table", number="14.1", displays=None):
     heading = m.Heading(name, label, number if label else "", name.capitalize())
     displays = displays or (m.Display("all", "", blocks, ("Subjects are counted once a row.",)),)
-    return m.Output(heading, displays, "Safety population", "Source: simulated")
+    return m.Output(heading, displays, "Safety population", "simulated")
 
 
 def count(numbers):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from reportgen import limits
 from reportgen.config.document import Location
 from reportgen.data.arms import ARM
 from reportgen.data.ordering import as_text
@@ -17,7 +18,6 @@ from reportgen.outputs.kinds.chart.walking import Spec, blocks, dotted, listed
 ROWS = "rows"
 """The name of the output's dataset in the specification."""
 OURS = ("arm", "subject")
-MOST_ROWS = 200_000
 
 _NAMING = (
     "field", "fields", "groupby", "fold", "flatten", "pivot", "on", "regression", "loess", "density", "quantile",
@@ -114,10 +114,10 @@ def read(selection: Selection, names: list[str]) -> pd.DataFrame:
         rows = selection.summary_rows(wanted).reindex(selection.summary_rows(data.dataset.columns[:1]).index)
         if data.dataset.find(ARM):
             rows.insert(0, "arm", as_text(data[ARM]))
-    if len(rows) > MOST_ROWS:
+    if len(rows) > limits.CHART_ROWS:
         raise InputError(
             f"{len(rows):,} records are too many for a chart, which carries every one to the browser; the most is "
-            f"{MOST_ROWS:,}. Narrow them with `where`, or chart a dataset of summaries."
+            f"{limits.CHART_ROWS:,}. Narrow them with `where`, or chart a dataset of summaries."
         )
     for name in (name for name in wanted if is_date(rows[name])):
         rows[name] = as_text(data[name]).iloc[rows.index]

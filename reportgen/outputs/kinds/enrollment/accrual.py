@@ -22,7 +22,7 @@ from reportgen.stats.rounding import fixed
 
 DATES = {"RANDDT": "Date of randomisation", "TRTSDT": "Date of first dose", "RFICDT": "Date of consent"}
 """The usual dates of enrolment, best first."""
-_MOST_PERIODS = 30
+_MOST_PERIODS = 24  # so that the table shares a page with its figure
 _TICK_ROOM = 62  # pixels
 _PERIODS = {"M": ("Month", "%Y-%m"), "Q": ("Quarter", "%Y Q%q"), "Y": ("Year", "%Y")}
 _EPOCH = pd.Timestamp("1970-01-01")
