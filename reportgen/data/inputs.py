@@ -39,13 +39,13 @@ def survey(config: Config) -> Inputs:
     previous = config.settings.previous
     if previous is None:
         return Inputs(current)
-    return Inputs(current, _catalogue(config, previous.folder) if previous.folder else current)
+    return Inputs(current, _catalogue(config, previous.folder, earlier=True) if previous.folder else current)
 
 
-def _catalogue(config: Config, folder: Path) -> Catalogue:
+def _catalogue(config: Config, folder: Path, earlier: bool = False) -> Catalogue:
     data = config.settings.data
     found = find_datasets(folder)
-    files, problems = _choose_files(config, folder, found)
+    files, problems = _choose_files(config, folder, found, earlier)
     if not files and not problems:
         message = f'the folder "{folder.name}" holds no data file, such as adsl.xpt. Check data.folder.'
         problems.append(Problem(message, config.place("data", "folder")))
@@ -70,16 +70,22 @@ def _catalogue(config: Config, folder: Path) -> Catalogue:
 
 
 def _choose_files(
-    config: Config, folder: Path, found: dict[str, list[Path]]
+    config: Config, folder: Path, found: dict[str, list[Path]], earlier: bool
 ) -> tuple[dict[str, list[Path]], list[Problem]]:
     datasets = config.settings.data.datasets
     by_name = {path.name.lower(): path for paths in found.values() for path in paths}
     files: dict[str, list[Path]] = {}
     problems = []
+
+    def located(file: str) -> Path:
+        path = folder / file.replace("\\", "/")
+        return path if path.is_file() else by_name.get(file.lower(), path)
+
+    if earlier:  # a dataset may be new since the last meeting
+        datasets = {n: s for n, s in datasets.items() if any(located(file).is_file() for file in s.files)}
     for name, settings in datasets.items():
         for file in settings.files:
-            path = folder / file.replace("\\", "/")
-            path = path if path.is_file() else by_name.get(file.lower(), path)
+            path = located(file)
             if not path.is_file():
                 fault = f'dataset "{name}": "{folder.name}" has no file "{file}".{suggest(file, by_name)}'
             elif path in files.get(name, ()):

@@ -165,13 +165,13 @@ def _figure(results: Boxes, layout: Slots) -> Figure:
     ]
     counts = {"Subjects": results.boxes.assign(text=results.boxes["n"].astype(str))}
     return layout.figure(
-        layers, counts, [], f"Box plots of {drawing.title} by arm and visit. The table gives their numbers."
+        layers, counts, [], f"Box plots of {drawing.title} by visit. The table gives their numbers."
     )
 
 
 KIND = Kind(
     label="Figure",
-    title="Distribution by arm and visit",
+    title="Distribution by visit",
     options=BoxOptions,
     compute=compute,
     present=present,

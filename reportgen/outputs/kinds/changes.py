@@ -28,7 +28,7 @@ _LIVER_NOTE = (
     "Liver case: peak ALT or AST ≥3 × ULN, or peak bilirubin ≥2 × ULN. A new one crossed a line since."
 )
 _MATCH_NOTE = "Records are matched by subject and content, so reassigned sequence numbers change nothing."
-_NONE = Text("<p>None.</p>")
+_NONE = Text("<p>No record was corrected, and none vanished.</p>")
 _OF_ENDING = ["EOSSTT", "DCSREAS", "AENDT", "AEOUT"]
 # The level in the results file, the row's label, and the statistic that it shows.
 _LINES = (
@@ -109,15 +109,15 @@ def compute(selection: Selection, options: ChangesOptions) -> Iterator[Changes]:
     if selection.study.shows_subjects:
         listings: list[Block] = [_listing(selection, level, rows) for level, rows in new.items()]
         yield Changes(subtitle="New cases", footnotes=[DAY_NOTE, *liver], blocks=listings)
-        compared = [
-            _revisions(selection, earlier, name)
-            for name in options.compare
-            if selection.has(name) or earlier.has(name)
-        ]
+        compared = [pair for name in options.compare if (pair := _revisions(selection, earlier, name))]
         # Corrections come first and apart, or the many records that merely ended would bury them.
-        for at, subtitle in enumerate(["Records that changed or vanished", "Records that have since ended"]):
-            blocks: list[Block] = [pair[at] for pair in compared if pair and len(pair[at].cells)]
-            yield Changes(subtitle=subtitle, footnotes=[_MATCH_NOTE], blocks=blocks or [_NONE])
+        corrected: list[Block] = [listing for listing, _ in compared if len(listing.cells)]
+        ended = [listing for _, listing in compared if len(listing.cells)]
+        yield Changes(
+            subtitle="Records that changed or vanished",
+            footnotes=[_MATCH_NOTE],
+            blocks=[*(corrected or [_NONE]), *ended],
+        )
 
 
 def _when(study: Study, otherwise: str) -> str:
@@ -240,8 +240,9 @@ def _listing(selection: Selection, level: str, rows: pd.DataFrame) -> Listing:
 
 def _revisions(selection: Selection, earlier: Selection, name: str) -> tuple[Listing, Listing] | None:
     """The records that were corrected or vanished, and those that only came to an end."""
-    if not selection.has(name):
-        selection.warn(f"{name.upper()} was in the last meeting's data, and is not in the present data.")
+    if selection.has(name) != earlier.has(name):
+        lacking = "last meeting's" if selection.has(name) else "present"
+        selection.warn(f"{name.upper()} is not in the {lacking} data, so its records are not compared.")
     if not (selection.has(name) and earlier.has(name)):
         return None
     data, study = selection.data(name), selection.study
@@ -269,11 +270,14 @@ def _revisions(selection: Selection, earlier: Selection, name: str) -> tuple[Lis
         ],
         ignore_index=True,
     ).sort_values(["arm", "subject"], kind="stable")
-    routine = records["ended"].astype(bool)
-    return _revised(selection, name, records[~routine]), _revised(selection, name, records[routine])
+    routine, title = records["ended"].astype(bool), data.dataset.title
+    return (
+        _revised(selection, name, records[~routine], title),
+        _revised(selection, name, records[routine], f"{title}: ongoing then, and ended since"),
+    )
 
 
-def _revised(selection: Selection, name: str, records: pd.DataFrame) -> Listing:
+def _revised(selection: Selection, name: str, records: pd.DataFrame, caption: str) -> Listing:
     naming = [
         records[v].replace("", None)
         for v in ("AEDECOD", "ASTDT", "PARAMCD", "AVISIT", "ATPT", "ADT")
@@ -285,7 +289,7 @@ def _revised(selection: Selection, name: str, records: pd.DataFrame) -> Listing:
         fields.variable(ARM),
         *([Field("Record", join(naming, ", "))] if naming else []),
     ]
-    return listing_of([*columns, Field("Change", records["what"])], selection.data(name).dataset.title)
+    return listing_of([*columns, Field("Change", records["what"])], caption)
 
 
 KIND = Kind(

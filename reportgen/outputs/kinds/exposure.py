@@ -58,10 +58,11 @@ def compute(selection: Selection, options: ExposureOptions) -> Iterator[Exposure
         note = "No subject has a duration of treatment (TRTDURD), or the dates of both first and last dose."
         yield Exposure(footnotes=[note], summary=None, categories={})
         return
-    if selection.study.cutoff is None and (unknown := subjects["days"].isna().sum()):
+    if unknown := subjects["days"].isna().sum():
+        remedy = " If they are still on treatment, set `data.cutoff` to count them up to that day."
         selection.warn(
-            f"{unknown:,} subjects have no duration of treatment, and add nothing to exposure. If they are "
-            "still on treatment, set `data.cutoff` to count them up to that day."
+            f"{unknown:,} subjects have no duration of treatment, and add nothing to exposure."
+            + remedy * (selection.study.cutoff is None)
         )
     subjects["duration"] = subjects["days"] / DAYS[options.unit]
     summary = describe(subjects, "duration", [], selection.arms, total=options.total)

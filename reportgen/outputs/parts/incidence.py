@@ -105,6 +105,8 @@ def _earlier(selection: Selection) -> Selection:
             "`previous: true` needs the last meeting's data. Give the study file's `previous:` its cut-off "
             "or its data folder."
         )
+    if selection.study.previous.find((dataset := selection.data().dataset).name) is None:
+        raise InputError(f"the last meeting's data have no {dataset.title}. Remove `previous: true`.")
     return selection.on(selection.study.previous)
 
 

@@ -62,20 +62,24 @@ def test_corrections_stand_apart_from_records_that_only_ended(small):
     )
     now = "1,Rash,2014-01-02,2014-02-01,RESOLVED\n1,Fall,2014-01-03,2014-02-01,FATAL\n1,Itch,2014-01-04,2014-01-06,"
     ran = small({"previous": str(then.folder / "data")}, adsl=adsl, adae=head + now).run(kind="changes")
-    assert {
-        display.subtitle: [record[:4] for record in display.blocks[0].cells[2]]
-        for display in ran.displays[2:]
-    } == {"Records that changed or vanished": ["Fall", "Itch"], "Records that have since ended": ["Rash"]}
+    listed = {item.caption: [record[:4] for record in item.cells[2]] for item in ran.displays[2].blocks}
+    assert listed == {"ADAE": ["Fall", "Itch"], "ADAE: ongoing then, and ended since": ["Rash"]}
 
 
 def test_earlier_data_may_spell_the_arms_another_way_and_have_other_datasets(small):
     def then(adsl):
-        return {"previous": str(small(adsl=adsl, adlb=LABS).folder / "data")}
+        data = {"folder": "data", "datasets": {"adae": {"files": ["adae.csv"]}}}
+        return {"previous": str(small(adsl=adsl, adlb=LABS).folder / "data"), "data": data}
 
     now = {"adsl": "USUBJID,TRT01A\n1,Low\n2,High\n3,Low", "adae": EVENTS + "3,1,Fall,2014-01-03,Y,Y"}
     ran = small(then("USUBJID,TRT01A\n1,5 mg\n2,10 mg"), **now).run(kind="changes")
     assert ran.row("Subjects") == ["1", "2", "1", "1", "2", "3"]
     assert ran.values("n", period="new", level="serious_event") == [1, 0]
-    assert ran.warnings == ("ADLB was in the last meeting's data, and is not in the present data.",)
+    assert ran.warnings == (
+        "ADAE is not in the last meeting's data, so its records are not compared.",
+        "ADLB is not in the present data, so its records are not compared.",
+    )
+    with pytest.raises(InputError, match="the last meeting's data have no ADAE"):
+        small(then("USUBJID,TRT01A\n1,Low"), **now).run(kind="ae_overview", previous=True)
     with pytest.raises(InputError, match="subjects in 10 mg"):
         small(then("USUBJID,TRT01A\n1,5 mg\n9,10 mg"), **now).run(kind="changes")

@@ -64,7 +64,7 @@ def figures(results: Means, selection: Selection, options: MapOptions) -> Iterat
             sheet = Sheet(drawing, results.colours, _TIPS, "" if "" in frames else step)
             yield drawing.figure(
                 layout.draw(sheet, panels),
-                alt_text=f"Body maps: {drawing.title}, by arm and visit. The table gives their numbers.",
+                alt_text=f"Body maps: {drawing.title}, by visit. The table gives their numbers.",
                 animate=None if "" in frames else options.animate,
                 steps=visits,
             )

@@ -70,7 +70,7 @@ class _Chart:
             *key(drawing, patterns, self.width),
             *key(drawing, arm_items(drawing), self.width, LINE + 9),
         ]
-        shown = "each child's curve" if self.options.of_children else "each arm's P5, median and P95"
+        shown = "each child's curve" if self.options.of_children else "the children's P5, median and P95"
         return drawing.figure(
             alt.layer(*layers).properties(width=self.width, height=self.height),
             alt_text=f"{drawing.title}: {shown} over the reference curves. The table gives the numbers.",

@@ -94,7 +94,7 @@ def figure(results: Estimates, selection: Selection, options: SurvivalOptions) -
         *below.layers,
         *key(drawing, [*items, _CENSORED], width, above=10),
     ).properties(width=width, height=height)
-    alt_text = "Kaplan–Meier curves by arm, with the numbers at risk. The table gives the estimates."
+    alt_text = "Kaplan–Meier curves, with the numbers at risk. The table gives the estimates."
     return drawing.figure(chart, alt_text=alt_text, animate=options.animate)
 
 

@@ -55,7 +55,10 @@ def _parameters(selection: Selection, options: SurvivalOptions) -> Iterator[Endp
     known = levels(data, "PARAMCD") if data.has("PARAMCD") else [""]
     spelt = {code.upper(): code for code in known}
     for code in options.parameters:
-        if code.upper() not in spelt:
+        if code.upper() not in spelt and selection.study.cutoff is not None:
+            selection.warn(f'{data.dataset.title} has no parameter "{code}" up to the cut-off.')
+            spelt[code.upper()] = code
+        elif code.upper() not in spelt:
             raise InputError(f'{data.dataset.title} has no parameter "{code}".{suggest(code, known)}')
     codes = as_text(records["PARAMCD"]).fillna("")
     for code in dict.fromkeys([spelt[code.upper()] for code in options.parameters] or [*known, ""]):
