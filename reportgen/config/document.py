@@ -97,7 +97,7 @@ class Document:
             return [self._convert(item, (*location, at)) for at, item in enumerate(node.value)]
         if isinstance(node, MappingNode):
             return self._mapping(node, location)
-        if node.style:
+        if getattr(node, "style", None):
             return node.value
         return None if node.value in ("", "~", "null") else Bare(node.value)
 

@@ -76,8 +76,8 @@ class Store:
 
     def _read(self, source: Source, name: str) -> Variable:
         with FileLock(f"{self._kept.path(self._key(source, None))}.lock"):
-            if packed := self._kept.get(self._key(source, name)):
-                return packed
+            if kept := self._kept.get(self._key(source, name)):
+                return kept
             labels = self.labels(source)
             wanted = {name} | {
                 column
