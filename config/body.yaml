@@ -7,6 +7,8 @@ study:
 data: {folder: data}
 arms: {order: [Placebo, Study drug], control: Placebo}
 
+layout: {header: Simulated data}
+
 sections:
   - title: Skin score
     outputs:

@@ -9,6 +9,8 @@ arms:
   order: [Standard formula, Formula A, Formula B, Formula C]
   control: Standard formula
 
+layout: {header: Simulated data}
+
 sections:
   - title: Growth by arm
     outputs:

@@ -7,6 +7,8 @@ study:
 data: {folder: data}
 arms: {variable: TRTSEQA}          # the treatment of each period is TRTA, in adpc
 
+layout: {header: Simulated data}
+
 sections:
   - title: By subject
     outputs:
