@@ -132,7 +132,7 @@ class Concealed(Amendment):
             # The dates of dosing may come from a dataset that is gone.
             shown |= {
                 name: found
-                for name in ("TRTSDT", "TRTEDT")
+                for name in ("TRTSDT", "TRTSDTM", "TRTEDT")
                 if (found := dataset.find(name)) and not found.column
             }
         known = vocabulary.known_columns(dataset.domain)

@@ -135,9 +135,7 @@ class _AsTyped(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     """For editors that check and complete a study file as it is typed."""
     models = {name: registry.kind(name).options for name in registry.entries()}
-    wanted: list[tuple[type[BaseModel], Any]] = [
-        (model, "validation") for model in (StudyFile, *models.values())
-    ]
+    wanted: list[tuple[Any, Any]] = [(model, "validation") for model in (StudyFile, *models.values())]
     references, schema = models_json_schema(wanted, schema_generator=_AsTyped)
     by_kind = [
         {"if": {"properties": {"kind": {"const": name}}}, "then": references[model, "validation"]}

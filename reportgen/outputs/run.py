@@ -54,7 +54,8 @@ def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
     options = with_step(planned.options, kind)
     whole = Selection(study, options, given(kind.dataset, options))
     displays: list[Display] = []
-    numbers, facts = [], []
+    numbers = []
+    facts: list[Fact] = []
     keys: set[str] = set()
     for selection in _subgroups(whole, options.by):
         shown = [(_bare(results), blocks) for results, blocks in _shown(kind, selection, options)]

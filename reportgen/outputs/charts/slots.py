@@ -91,7 +91,7 @@ def slots(
         words = max(text.width(word) for label in labels for word in label.split())
         margin = table_margin(heads) + LABEL_ROOM + 8
         width = min(max((640 if animate is None else 432) - margin, len(labels) * (words + 6)), 872 - margin)
-        height = 300 if animate is None else 160
+        height = 300.0 if animate is None else 160.0
         runs = [visits]
     else:
         width = 872 - table_margin(labels) - LABEL_ROOM

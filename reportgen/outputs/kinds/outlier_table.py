@@ -104,7 +104,8 @@ def compute(selection: Selection, options: OutlierOptions) -> Iterator[Outliers]
         selection.note("None of the parameters has standard levels. Give `thresholds`.")
         return
     want = ["POSTBLFL", *dict.fromkeys(_NEEDS[c.basis] for c in criteria if c.basis in _NEEDS)]
-    tests, numbers, counted, notes = [], [], [], []
+    tests, numbers, counted = [], [], []
+    notes: list[str] = []
     for whole in measurements(selection, options, want, parameters=tested, pool_timepoints=True):
         series = after_baseline(whole)
         if series.records.empty:

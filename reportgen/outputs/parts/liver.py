@@ -66,7 +66,7 @@ class LiverTests:
 def liver_codes(selection: Selection, given: LiverCodes, dataset: str | None = None) -> dict[str, str]:
     """The test that each of the study's liver parameters is."""
     present = parameter_codes(selection, (), dataset)
-    found = {}
+    found: dict[str, str] = {}
     for test, usual in _USUAL.items():
         chosen = getattr(given, test)
         codes = (

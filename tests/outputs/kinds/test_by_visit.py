@@ -74,7 +74,7 @@ def test_animation_by_any_variable_keeps_one_axis(pilot):
     (high,) = {
         layer["encoding"]["y"]["scale"]["domain"][1]
         for layer in figure.spec["layer"]
-        if "y" in layer["encoding"]
+        if "scale" in layer["encoding"].get("y", {})
     }
     assert high > figure.data["outliers"]["value"].max()
     assert ran.values("n", sex="M", visit="Week 2") == [33, 33, 41]
@@ -86,7 +86,7 @@ def test_frames_by_arm_and_by_subject(pilot):
     figure = pilot.run(
         kind="scatter_plot", parameters="ALT", where="SITEID = '702'", animate="subject"
     ).figures[0]
-    assert [frame.title for frame in figure.animation.frames][0].endswith("Subject 01-702-1082")
+    assert figure.animation.frames[0].title.endswith("Subject 01-702-1082")
 
 
 def test_too_many_frames_are_refused(pilot):

@@ -22,7 +22,7 @@ from reportgen.stats.rounding import fixed
 
 DATES = {"RANDDT": "Date of randomisation", "TRTSDT": "Date of first dose", "RFICDT": "Date of consent"}
 """The usual dates of enrolment, best first."""
-_MOST_PERIODS = 24  # so that the table shares a page with its figure
+_MOST_PERIODS = 30
 _TICK_ROOM = 62  # pixels
 _PERIODS = {"M": ("Month", "%Y-%m"), "Q": ("Quarter", "%Y Q%q"), "Y": ("Year", "%Y")}
 _EPOCH = pd.Timestamp("1970-01-01")
@@ -132,7 +132,7 @@ def _figure(results: Accrual, selection: Selection, options: EnrollmentOptions) 
     items = [] if len(drawing.arms.labels) == 1 else arm_items(drawing, markers=False, lines=True)
     items.insert(0, KeyItem("All subjects", INK, None, [1, 0]))
     items += [KeyItem("Target", RULE, None, DASHED)] * bool(options.target)
-    height = (335 if options.orientation == "landscape" else 280) - key_depth(items, width)
+    height = (335 if options.orientation == "landscape" else 240) - key_depth(items, width)
     y = Axis.around(
         0,
         results.days["n"],

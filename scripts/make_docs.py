@@ -1,0 +1,117 @@
+"""Writes the docs that come from the code: the reference, the JSON Schema, the gallery and its pictures."""
+
+import json
+import shutil
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+
+import reportgen
+from reportgen import demo
+from reportgen.config.document import read_document
+from reportgen.config.options import Animate, Options, Population
+from reportgen.config.study_file import StudyFile
+from reportgen.data.vocabulary import OTHER_NAMES
+from reportgen.outputs import reference, registry
+
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
+MADE = "<!-- Written by `make docs`. Edit the code or the demo study files, not this page. -->\n"
+
+
+def table(keys: Iterable[reference.Key]) -> str:
+    rows = [f"| `{k.name}` | {k.takes} | {k.default} | {k.meaning.replace('|', '&#124;')} |\n" for k in keys]
+    return "| Key | Takes | Default | Means |\n| --- | --- | --- | --- |\n" + "".join(rows) if rows else ""
+
+
+def reference_page() -> str:
+    names = "".join(f"| {name} | {', '.join(others)} |\n" for name, others in OTHER_NAMES.items() if others)
+    parts = [
+        MADE + "# Reference\n",
+        "[The study file](study-file.md) explains how these keys work together.\n",
+        f"## Top level\n\n{table(reference.keys(StudyFile))}",
+        f"## Every output\n\n{table(reference.keys(Options))}",
+        f"## Population\n\n{table(reference.keys(Population))}",
+        f"## Animate\n\n{table(reference.keys(Animate))}",
+        "## Kinds\n",
+        *(
+            f"### {name}\n\n{reference.summary(name)}\n\n{table(reference.keys(registry.kind(name).options, Options))}"
+            for name in registry.entries()
+        ),
+        '## Other names of variables\n\nIn order of preference. "--" stands for the domain, such as LB.\n',
+        f"| Standard name | Also found as |\n| --- | --- |\n{names}",
+    ]
+    return "\n".join(parts)
+
+
+def schema_page() -> str:
+    return json.dumps(reference.json_schema(), indent=1, ensure_ascii=False) + "\n"
+
+
+def outputs_of(name: str) -> list[tuple[dict, str]]:
+    """Each output of a demo, with its own lines of the study file."""
+    document = read_document(ROOT / "config" / f"{name}.yaml")
+    lines, found = document.text.splitlines(), []
+    for at, section in enumerate(document.values["sections"]):
+        for place, output in enumerate(section.get("outputs", [])):
+            start = document.line(("sections", at, "outputs", place)) - 1
+            indent = lines[start].index("-")
+            rest = [line[: indent + 1].strip() == "" and line.strip() != "" for line in lines[start + 1 :]]
+            own = lines[start : start + 1 + [*rest, False].index(False)]
+            found.append((output, textwrap.dedent("\n".join(own))))
+    return found
+
+
+def picture(package: Path, output_id: str, target: Path) -> Path:
+    """The output's GIF, or else its first PNG, or else the top of its first page."""
+    folder = package / "figures" / output_id
+    if gifs := sorted(folder.glob("*.gif")):
+        return Path(shutil.copyfile(gifs[0], target.with_suffix(".gif")))
+    if pngs := sorted(folder.glob("*.png")):
+        image = Image.open(pngs[0]).convert("RGB")
+        image = image.resize((image.width * 5 // 12, image.height * 5 // 12), Image.Resampling.LANCZOS)
+    else:
+        import pypdfium2
+
+        page = pypdfium2.PdfDocument(package / "pdf" / f"{output_id}.pdf")[0].render(scale=1.25).to_pil()
+        image = page.crop((0, 0, page.width, 430)).convert("RGB")
+    image.quantize(128, dither=Image.Dither.NONE).save(target.with_suffix(".png"), optimize=True)
+    return target.with_suffix(".png")
+
+
+def gallery_page(scratch: Path) -> str:
+    shutil.rmtree(DOCS / "gallery", ignore_errors=True)
+    (DOCS / "gallery").mkdir()
+    entries: dict[str, str] = {}
+    for name in demo.NAMES:
+        # Of each kind the first; in the pilot, an animation before any other, and then the shortest.
+        ranked = outputs_of(name)
+        if name == "pilot":
+            ranked.sort(key=lambda found: ("animate" not in found[0], len(found[0])))
+        firsts = {output["kind"]: (output["id"], lines) for output, lines in reversed(ranked)}
+        chosen = {kind: first for kind, first in firsts.items() if kind not in entries}
+        study = demo.write(name, scratch / name)
+        package = reportgen.build(study, only=[output_id for output_id, _ in chosen.values()]).folder
+        package = package / "closed" if (package / "closed").is_dir() else package
+        for kind, (output_id, lines) in chosen.items():
+            path = picture(package, output_id, DOCS / "gallery" / kind.replace("_", "-"))
+            entries[kind] = (
+                f"## {kind}\n\n{reference.summary(kind)} From `reportgen demo {name}`; "
+                f"[options](reference.md#{kind}).\n\n![{kind}](gallery/{path.name})\n\n```yaml\n{lines}\n```\n"
+            )
+    head = (
+        "# Gallery\n\nEach kind, with the lines of study file that made it. The demos `pilot` and `committee` show the "
+        "CDISC pilot study, with attribution to CDISC. The data of `body`, `growth` and `pk` are simulated.\n"
+    )
+    figures_first = sorted(entries, key=lambda kind: (registry.kind(kind).label != "Figure", kind))
+    return "\n".join([MADE + head, *(entries[kind] for kind in figures_first)])
+
+
+if __name__ == "__main__":
+    (DOCS / "reference.md").write_text(reference_page(), encoding="utf-8")
+    (DOCS / "study.schema.json").write_text(schema_page(), encoding="utf-8")
+    with TemporaryDirectory() as folder:
+        (DOCS / "gallery.md").write_text(gallery_page(Path(folder)), encoding="utf-8")
