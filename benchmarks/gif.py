@@ -15,6 +15,7 @@ from reportgen.render.images.film import Film
 VISITS, BETWEEN, SUBJECTS = 11, 4, 250
 FRAMES = (VISITS - 1) * (BETWEEN + 1) + 1
 SECONDS = 0.13
+REPEATS = 3
 ARMS = ["Placebo", "Low dose", "High dose"]
 COLOURS = ["#6b7280", "#0072b2", "#d55e00"]
 LIMITS, DOMAIN = (70, 130), (40, 160)

@@ -25,6 +25,7 @@ from reportgen.model import (
 from reportgen.render import fonts, paths
 
 ROWS, WEASYPRINT_ROWS = 37_000, 2_000
+REPEATS = 1  # a second run would find every text already measured
 WIDTHS = {
     "USUBJID": 62, "TRTA": 106, "PARAM": 160, "VISIT": 110, "ADY": 36, "AVAL": 56, "A1LO": 44, "A1HI": 44,
     "LBNRIND": 56,

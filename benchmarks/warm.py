@@ -6,14 +6,12 @@ import time
 from importlib import import_module
 from pathlib import Path
 
-_LONG = 10.0  # seconds; work that takes this long in all is not repeated
-
 if __name__ == "__main__":
     module = import_module(f"benchmarks.{sys.argv[1]}")
     work, folder = getattr(module, sys.argv[2]), Path(sys.argv[3])
     module.warm_up(work, folder)
     times: list[float] = []
-    while len(times) < 3 and sum(times) < _LONG:
+    for _ in range(module.REPEATS):
         start = time.perf_counter()
         made = work(folder)
         times.append(time.perf_counter() - start)

@@ -41,8 +41,13 @@ class Contents:
     async def _read(self, edition: EditionPlan, path: Path) -> None:
         # Any fault comes up again in the outputs that need the file, which can say where it matters.
         with suppress(InputError, BuildError, OSError):
+            # Only a hint: an output that finds its columns gone from the cache reads them itself.
+            done = self.runner.key("read", [stamp for stamp in self.files if stamp[0] == path])
+            if self.runner.kept(done):
+                return
             urgency = 2 * FIRST + path.stat().st_size / 1e9
             await self.runner.run("", urgency, "computing.read", edition.study, self.files, path)
+            self.runner.keep(done, True)
 
 
 async def planned(runner: Runner, scope: Scope, formats: Sequence[str]) -> Contents:
@@ -73,3 +78,5 @@ def _prepare(runner: Runner, formats: Sequence[str]) -> None:
         workers.submit(("preparing.typesetter", ()), 1.5 * FIRST)
     if "html" in formats:
         workers.submit(("preparing.chart_scripts", ()), 1.5 * FIRST)
+    if formats:
+        workers.submit(("preparing.chart_engine", ()), 1.5 * FIRST)

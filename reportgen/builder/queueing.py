@@ -17,7 +17,7 @@ _NEEDS = {
     **dict.fromkeys(
         ("preparing.typesetter", "rendering.pdf_part", "rendering.whole_pdf", "rendering.rtf_file"), "pdf"
     ),
-    **dict.fromkeys(("rendering.draw",), "vega"),
+    **dict.fromkeys(("preparing.chart_engine", "rendering.draw"), "vega"),
 }
 
 

@@ -17,6 +17,8 @@ from reportgen.builder.steps import execute
 
 # Vega's memory only grows, so a worker is replaced. Not too soon: on a large study a new one is just as big.
 _MOST_BYTES, _FEWEST_STEPS, _MOST_STEPS = 1_200_000_000, 25, 2_000
+# Past this it is replaced at once, so that the columns of several very large datasets do not pile up in it.
+_FAR_TOO_BIG = 2 * _MOST_BYTES
 
 
 def main() -> None:
@@ -31,7 +33,8 @@ def main() -> None:
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     for count in range(1, _MOST_STEPS + 1):
         outcome = execute(*inbox.get())
-        worn = count == _MOST_STEPS or (count >= _FEWEST_STEPS and _resident_bytes() > _MOST_BYTES)
+        most = _MOST_BYTES if count >= _FEWEST_STEPS else _FAR_TOO_BIG
+        worn = count == _MOST_STEPS or _resident_bytes() > most
         sys.stdout.flush()
         try:
             pickle.dump((outcome, worn), replies, pickle.HIGHEST_PROTOCOL)

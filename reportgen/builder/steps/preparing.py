@@ -15,6 +15,12 @@ def typesetter() -> None:
     frame(Identity(""), Layout(), landscape=False)
 
 
+def chart_engine() -> None:
+    from reportgen.render.images import vega
+
+    vega.to_svg(vega.compiled({"data": {"values": [{}]}, "mark": "point"}), {})
+
+
 def chart_scripts() -> None:
     from reportgen.render.site.assets import vega
 
