@@ -11,6 +11,7 @@ demo: $(VENV)/.demo
 
 test: $(VENV)/.dev
 	sh scripts/system-packages.sh pango tests
+	$(BIN)/python -m compileall -q reportgen
 	$(BIN)/pytest -n auto --dist loadfile -q
 
 lint: $(VENV)/.dev

@@ -1,5 +1,6 @@
 """`python -m benchmarks [NAME …]` prints each ratio beside its target, with times and peak memory."""
 
+import compileall
 import os
 import platform
 import shutil
@@ -108,6 +109,8 @@ BENCHMARKS: dict[str, Callable[[Path], None]] = {
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):
         raise SystemExit(f"Choose from: {', '.join(BENCHMARKS)}")
+    # An installed package has its bytecode; a checkout under PYTHONDONTWRITEBYTECODE would compile at each start.
+    compileall.compile_dir(Path(demo.__file__).parent.parent, quiet=1)
     print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores")
     for name in sys.argv[1:] or BENCHMARKS:
         with TemporaryDirectory() as scratch:
