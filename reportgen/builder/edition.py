@@ -1,7 +1,7 @@
 """Renders one edition into a folder: each output's pieces as soon as they can be, and then the whole."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -106,9 +106,18 @@ class Edition:
         on_paper = [at for at, piece in enumerate(pieces) if piece.medium != "screen"]
         on_screen = [piece for piece in pieces if piece.medium != "print"]
         runs = list(_runs(on_paper, pieces)) if "pdf" in formats else []
-        steps = [printed("rendering.pdf_part", run, not at) for at, run in enumerate(runs)]
+        sheets = [
+            asyncio.ensure_future(printed("rendering.pdf_part", run, not at)) for at, run in enumerate(runs)
+        ]
+        steps: list[Awaitable[Rendered]] = [*sheets]
+
+        async def rtf() -> Rendered:
+            # The worker that set the PDF has the typesetter loaded, which takes longer than a short output.
+            await every(sheets[:1])
+            return await printed("rendering.rtf_file", on_paper)
+
         if "rtf" in formats:
-            steps.append(printed("rendering.rtf_file", on_paper))
+            steps.append(rtf())
         if "html" in formats:
             seconds = sum(0.01 + len(piece.display.content) / 2e6 for piece in on_screen)
             displays = [piece.display for piece in on_screen]
