@@ -72,11 +72,10 @@ async def planned(runner: Runner, scope: Scope, formats: Sequence[str]) -> Conte
 
 def _prepare(runner: Runner, formats: Sequence[str]) -> None:
     workers = runner.session.workers
-    if "pdf" in formats or "rtf" in formats:
-        for style in ("regular", "bold", "italic"):
-            workers.submit(("preparing.typeface", (style,)), 1.5 * FIRST)
-        workers.submit(("preparing.typesetter", ()), 1.5 * FIRST)
+    paged = "pdf" in formats or "rtf" in formats
+    for style in ("regular", "bold", "italic") if paged else ():
+        workers.submit(("preparing.typeface", (style,)), 1.5 * FIRST)
     if "html" in formats:
         workers.submit(("preparing.chart_scripts", ()), 1.5 * FIRST)
     if formats:
-        workers.submit(("preparing.chart_engine", ()), 1.5 * FIRST)
+        workers.submit(("preparing.renderers", (paged,)), 1.5 * FIRST)

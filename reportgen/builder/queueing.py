@@ -13,11 +13,10 @@ Call = tuple[str, tuple[Any, ...]]
 
 # Each of these takes a second or so to load, which is much of a rebuild after a small edit.
 _NEEDS = {
-    **dict.fromkeys(("planning.plan", "computing.read", "computing.compute"), "kinds"),
-    **dict.fromkeys(
-        ("preparing.typesetter", "rendering.pdf_part", "rendering.whole_pdf", "rendering.rtf_file"), "pdf"
-    ),
-    **dict.fromkeys(("preparing.chart_engine", "rendering.draw"), "vega"),
+    **dict.fromkeys(("planning.plan", "computing.read", "computing.compute"), frozenset({"kinds"})),
+    **dict.fromkeys(("rendering.pdf_part", "rendering.whole_pdf", "rendering.rtf_file"), frozenset({"pdf"})),
+    "rendering.draw": frozenset({"vega"}),
+    "preparing.renderers": frozenset({"pdf", "vega"}),
 }
 
 
@@ -45,7 +44,7 @@ class Queue:
             if self._closed:
                 return None
             _, _, call, future = heapq.heappop(self._waiting)
-            loaded.add(_NEEDS.get(call[0], ""))
+            loaded.update(_NEEDS.get(call[0], {""}))
             self._changed.notify_all()
             return call, future
 
@@ -57,9 +56,9 @@ class Queue:
     def _is_for(self, loaded: set[str]) -> bool:
         if not self._waiting:
             return False
-        need = _NEEDS.get(self._waiting[0][2][0], "")
+        need = _NEEDS.get(self._waiting[0][2][0], {""})
 
         def fitness(worker: set[str]) -> tuple[bool, bool]:
-            return need in worker, bool(worker)
+            return need <= worker, bool(worker)
 
         return fitness(loaded) == max(map(fitness, self._idle.values()))

@@ -7,18 +7,18 @@ def typeface(style: fonts.Style) -> None:
     fonts.font_file(style)
 
 
-def typesetter() -> None:
-    """A fault, such as a missing Pango, is left to the step that meets it next."""
+def renderers(paged: bool) -> None:
+    """One step, so that the worker that planned is free to compute when its plan is made.
+
+    A fault, such as a missing Pango, is left to the step that meets it next.
+    """
     from reportgen.model import Identity, Layout
+    from reportgen.render.images import vega
     from reportgen.render.pdf.frame import frame
 
-    frame(Identity(""), Layout(), landscape=False)
-
-
-def chart_engine() -> None:
-    from reportgen.render.images import vega
-
     vega.to_svg(vega.compiled({"data": {"values": [{}]}, "mark": "point"}), {})
+    if paged:
+        frame(Identity(""), Layout(), landscape=False)
 
 
 def chart_scripts() -> None:
