@@ -26,6 +26,17 @@ class Results:
     medium: Literal["all", "screen", "print"] = "all"
 
 
+@dataclass(kw_only=True)
+class Ready(Results):
+    """Results that need no more work to be shown, as listings do. Their kind's `present` is `as_they_are`."""
+
+    blocks: Sequence[Block]
+
+
+def as_they_are(results: Ready, selection: Selection, options: Options) -> Sequence[Block]:
+    return results.blocks
+
+
 OptionsT = TypeVar("OptionsT", bound=Options)
 ResultsT = TypeVar("ResultsT", bound=Results)
 
@@ -40,7 +51,8 @@ class Kind(Generic[OptionsT, ResultsT]):
     `dataset` is the usual one. `steps` are the columns of its chart data that the kind can be animated by,
     the default first; for any other variable it is run once a frame. `closed_only` keeps it out of the open
     edition: it shows subjects or concentrations, or it exists to compare arms. `title`, `dataset`, `landscape`
-    and `closed_only` may each be a function of the options.
+    and `closed_only` may each be a function of the options. Narrow tables of a single arm print upright
+    whatever `landscape` says.
     """
 
     label: Literal["Table", "Figure", "Listing", ""]

@@ -16,7 +16,7 @@ from reportgen.data.arms import ARM
 from reportgen.data.selection import Selection
 from reportgen.data.study import Study
 from reportgen.errors import InputError, suggest
-from reportgen.model import Block, Display, Fact, Output, Text
+from reportgen.model import Block, Display, Fact, Output, Table, Text
 from reportgen.outputs import registry
 from reportgen.outputs.charts.frames import check_frame_count, merge_frames
 from reportgen.outputs.concealment import concealed_numbers, concealed_output, concealed_warnings
@@ -24,6 +24,7 @@ from reportgen.outputs.kind import Kind, Results, given
 from reportgen.outputs.outline import Planned
 
 _NOTHING = Text("<p>No records match this output.</p>")
+_NARROW_COLUMNS = 6
 _STEP_VARIABLES = {"visit": "AVISIT", "arm": ARM, "subject": "USUBJID"}
 
 
@@ -71,9 +72,19 @@ def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
         _check_mapping(whole)
         population = "; ".join(filter(None, [whole.population.label, whole.restriction(of_subjects=True)]))
         source = whole.source
-    side = options.orientation or ("landscape" if given(kind.landscape, options) else "portrait")
-    output = Output(planned.heading, tuple(displays), population, source, planned.text, side == "landscape")
+    landscape = given(kind.landscape, options) and not _narrow(study, displays)
+    if options.orientation:
+        landscape = options.orientation == "landscape"
+    output = Output(planned.heading, tuple(displays), population, source, planned.text, landscape)
     return Computed(output, _results_file(numbers), tuple(facts), tuple(whole.warnings))
+
+
+def _narrow(study: Study, displays: Sequence[Display]) -> bool:
+    """Tables that are wide for their arms' columns would look lost on a landscape page with one arm."""
+    blocks = [block for display in displays for block in display.blocks if not isinstance(block, Text)]
+    return len(study.arms.labels) == 1 and all(
+        isinstance(block, Table) and len(block.columns) <= _NARROW_COLUMNS for block in blocks
+    )
 
 
 def _bare(results: Results) -> Results:

@@ -9,6 +9,7 @@ import numpy as np
 from PIL import ImageColor
 
 from reportgen.outputs.anatomy.options import BodyOptions
+from reportgen.outputs.charts.axes import round_step
 from reportgen.stats.rounding import plain, settled
 
 # Lightness falls steadily, so that the order survives colour blindness and a grey printer.
@@ -18,9 +19,7 @@ _SIGNED = ("#1f5fa0", "#85b8d9", "#ebe7dc", "#ee9a6c", "#ad2a2a")
 
 def round_steps(low: float, high: float, most: int = 5) -> list[float]:
     """Round numbers, evenly spaced, that take in both ends."""
-    span = high - low or abs(high) or 1.0
-    power = 10.0 ** math.floor(math.log10(span / most))
-    step = next(step for factor in (1, 2, 5, 10) if span / (step := factor * power) <= most + 1e-9)
+    step = round_step((high - low or abs(high) or 1.0) / most)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
     return settled(np.arange(first, max(last, first + 1) + 1) * step).tolist()
 

@@ -12,11 +12,9 @@ from reportgen.outputs.anatomy.colours import Colours
 from reportgen.outputs.anatomy.curves import path
 from reportgen.outputs.charts import text
 from reportgen.outputs.charts.drawing import Drawing, at, dashes, tooltips
-from reportgen.outputs.charts.theme import INK, LINE, MUTED
+from reportgen.outputs.charts.theme import INK, LINE, MUTED, PATH_SIZE
 from reportgen.stats.rounding import plain, settled
 
-TRUE_SIZE = 4.0
-"""Vega scales a symbol's path by half the root of its size."""
 SWATCH = 35
 """What an entry of a key takes besides its label, in pixels."""
 NONE = "transparent"
@@ -49,7 +47,7 @@ class Sheet:
         width: float = 0.7,
         opacity: float = 1,
         dash: str = "1,0",
-        size: float = TRUE_SIZE,
+        size: float = PATH_SIZE,
         under: bool = False,
     ) -> None:
         self._add("under" if under else "over", x, y, outline, size, fill, stroke, width, opacity, dash)
@@ -62,7 +60,7 @@ class Sheet:
         y: float,
         value: float,
         tips: Sequence[str],
-        size: float = TRUE_SIZE,
+        size: float = PATH_SIZE,
     ) -> None:
         """A shape in its value's colour, or white for none. `key` names it from one frame to the next."""
         self._add("values", key, x, y, outline, size, float(settled(value)), *tips)
@@ -135,7 +133,7 @@ class Sheet:
         valued = self._charts("values", values, glide=["value", "size"], track=["key"])
         # Lines and holes would catch the pointer, so tooltips belong to clear shapes on top of everything.
         target: dict[str, Any] = placed | {
-            "shape": alt.ExprRef(expr=f"datum.size == {TRUE_SIZE} ? datum.path : 'square'")
+            "shape": alt.ExprRef(expr=f"datum.size == {PATH_SIZE} ? datum.path : 'square'")
         }
         layers = [
             *self._pictures,

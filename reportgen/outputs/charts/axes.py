@@ -12,6 +12,17 @@ from numpy.typing import ArrayLike
 from reportgen.outputs.charts import text
 
 
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 and 5 times a power of ten that is this much or more."""
+    power = math.floor(math.log10(least))
+    return next(step for first in (1, 2, 5, 10) if (step := float(f"{first}e{power}")) >= least * (1 - 1e-9))
+
+
+def multiples(step: float, low: float, high: float) -> list[float]:
+    """Ticks from `low` to `high`."""
+    return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
 @dataclass(frozen=True)
 class Axis:
     """A numeric axis. Use its `x` or `y` in every layer. Without a `title` (None), it is not drawn."""

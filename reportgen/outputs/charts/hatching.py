@@ -6,8 +6,6 @@ from collections.abc import Iterator
 
 from reportgen.outputs.charts.theme import COLOURS
 
-PATH_SIZE = 4
-"""The `size` at which Vega draws a symbol's path in pixels."""
 _GAP = 6
 _LIGHTEST = 0.45  # as a grey, so that yellows and greens still print
 

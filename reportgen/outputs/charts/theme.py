@@ -15,6 +15,7 @@ INK, MUTED, RULE, GRID, BAND = "#1f2328", "#57606a", "#8c959f", "#e8eaed", "#eef
 NEUTRAL = "#6b7280"
 ALERT = "#b3261e"
 DASHED = [5, 3]
+PATH_SIZE = 4  # the `size` at which Vega draws a symbol's path in pixels
 
 # Told apart with any colour blindness, and dark enough for text. Markers and dashes do the work in grey.
 COLOURS = (

@@ -65,8 +65,6 @@ class OverviewOptions(IncidenceOptions):
 
     emergent: bool = True
     """Whether to count only treatment-emergent events."""
-    event_counts: bool | None = None
-    """Whether to show the number of events. By default, so unless the table is wide."""
 
 
 @dataclass(kw_only=True)
@@ -150,10 +148,7 @@ def compute(selection: Selection, options: OverviewOptions) -> Iterator[Overview
         for name in ("n_previous", "pct_previous"):
             counts[name] = counts[name].mask(unknown)
     found = replace(found, counts=counts)
-    plain = not (options.rates or options.previous or options.subgroups)
-    table = IncidenceTable(
-        selection, options, found, plain if options.event_counts is None else options.event_counts
-    )
+    table = IncidenceTable(selection, options, found, options.counts_events())
     collected = {name: mask is not None for name, mask in now.chosen.items()}
     notes = [emergence_note(selection, options.emergent), *table.footnotes]
     notes += [RELATED_NOTE] * collected["related"] + [severity.WORST_NOTE] * bool(now.scales)

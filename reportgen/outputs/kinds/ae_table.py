@@ -25,8 +25,6 @@ class EventTableOptions(IncidenceOptions, TermOptions):
     """Of the classes, and of the terms within each. `risk_difference` also shows it."""
     worst: Literal["severity", "grade"] | None = None
     """Adds rows under every line that count each subject at the worst severity or toxicity grade."""
-    event_counts: bool | None = None
-    """Whether to show the number of events. By default, so for adverse events unless the table is wide."""
 
 
 @dataclass(kw_only=True)
@@ -55,9 +53,8 @@ def compute(selection: Selection, options: EventTableOptions) -> Iterator[EventT
     if found.counts["N"].eq(0).all() or found.counts[KEYS].eq("").all(axis=None):
         return
     found, notes = terms.arranged(found, options.order, options.threshold)
-    plain = terms.topic is EVENTS and not (options.rates or options.previous or options.subgroups or graded)
     table = IncidenceTable(
-        selection, options, found, plain if options.event_counts is None else options.event_counts
+        selection, options, found, options.counts_events(terms.topic is EVENTS and not graded)
     )
     yield EventTable(
         numbers=found.numbers(),

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import Field, model_validator
 
-from reportgen.config.fields import Many, Settings, VariableName, Words
+from reportgen.config.fields import Many, Words
 from reportgen.config.options import Options
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.selection import MISSING, Selection
@@ -16,6 +16,7 @@ from reportgen.errors import InputError
 from reportgen.model import Block, Column, Row, Table
 from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts import cells
+from reportgen.outputs.parts.options import ShownVariable
 from reportgen.outputs.parts.tally import COUNTS, describe, tally, tidy
 from reportgen.stats.rounding import precision
 from reportgen.stats.summaries import STATISTICS
@@ -32,24 +33,15 @@ USUAL = {
 }
 
 
-class Characteristic(Settings):
+class Characteristic(ShownVariable):
     """A subject-level variable. Its name alone may stand for the block."""
 
-    variable: VariableName
-    """Its name."""
-    label: Words | None = None
-    """By default, the variable's own."""
     type: Literal["continuous", "categorical"] | None = None
     """By default, numbers are continuous and text is categorical."""
-    levels: Many[Words] = ()
+    order: Many[Words] = ()
     """Categories to show first, in this order, even if nobody is in them."""
     decimals: Annotated[int, Field(ge=0, le=8)] | None = None
     """The decimals that it was recorded with. By default, found from the data."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_alone(cls, given: Any) -> Any:
-        return {"variable": given} if isinstance(given, str) else given
 
 
 class DemographicsOptions(Options):
@@ -115,11 +107,11 @@ def _part(
     numeric = not is_text(values) and not is_date(values)
     if row.type == "continuous" and not numeric:
         raise InputError(f"{name} does not hold numbers, so it cannot be continuous. Remove `type`.")
-    if numeric and row.type != "categorical" and not row.levels:
+    if numeric and row.type != "categorical" and not row.order:
         decimals = precision(values) if row.decimals is None else row.decimals
         return Part(label, describe(subjects, name, [], arms, total=options.total), decimals)
     level = as_text(values).fillna(MISSING)
-    order = dict.fromkeys([*row.levels, *levels(data, name, subjects.index), *[MISSING] * values.hasnans])
+    order = dict.fromkeys([*row.order, *levels(data, name, subjects.index), *[MISSING] * values.hasnans])
     counts = [
         tally(subjects[level.eq(text)], [], arms, selection.counts, total=options.total).assign(level=text)
         for text in order

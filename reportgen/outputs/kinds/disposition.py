@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from reportgen.config.fields import Many, VariableName
-from reportgen.config.options import Options, Population
+from reportgen.config.fields import Many
 from reportgen.data.ordering import as_text
 from reportgen.data.selection import MISSING, Selection
 from reportgen.model import Block, Column, Fact, Row, Table
 from reportgen.outputs.kind import Kind, Results
-from reportgen.outputs.parts import cells
+from reportgen.outputs.parts import cells, notable
+from reportgen.outputs.parts.durations import study_status
+from reportgen.outputs.parts.options import EveryoneOptions, ShownVariable
 from reportgen.outputs.parts.tally import COUNTS, tally, tidy
 
 POPULATIONS = {
@@ -26,12 +27,10 @@ POPULATIONS = {
 _STATUSES = ("COMPLETED", "ONGOING", "DISCONTINUED")
 
 
-class DispositionOptions(Options):
+class DispositionOptions(EveryoneOptions):
     """Analysis populations, and subjects who completed, are ongoing or discontinued, by reason."""
 
-    population: Population | None = Population(label="All subjects assigned to an arm")
-    """Unlike other kinds, this one counts every subject who has an arm, unless told otherwise."""
-    flags: Many[VariableName] = ()
+    flags: Many[ShownVariable] = ()
     """The population flags to count. By default, the usual ones that the study has."""
     total: bool = True
     """Whether to add a Total column."""
@@ -47,8 +46,9 @@ class Disposition(Results):
 
 def compute(selection: Selection, options: DispositionOptions) -> Iterator[Disposition]:
     data = selection.data("adsl")
-    flags = options.flags or [name for name in POPULATIONS if data.has(name)]
-    subjects = selection.subjects(flags, ["EOSSTT", "DCSREAS", "DTHFL"])
+    flags = options.flags or [ShownVariable(variable=name) for name in POPULATIONS if data.has(name)]
+    labels = {flag.variable: flag.label or POPULATIONS.get(flag.variable) for flag in flags}
+    subjects = selection.subjects(list(labels), ["EOSSTT", "DCSREAS"])
     if subjects.empty:
         return
     numbers = []
@@ -60,13 +60,13 @@ def compute(selection: Selection, options: DispositionOptions) -> Iterator[Dispo
 
     populations = [
         (
-            POPULATIONS.get(name, data.label(name)),
+            label or data.label(name),
             1,
             count(subjects[name].eq("Y"), name, "Y") if data.has(name) else None,
         )
-        for name in flags
+        for name, label in labels.items()
     ]
-    status = as_text(subjects["EOSSTT"]).str.upper().fillna("ONGOING")
+    status = study_status(subjects["EOSSTT"])
     outcomes: list[tuple[str, int, pd.DataFrame | None]] = []
     for level in dict.fromkeys([*_STATUSES, *sorted(status.unique())]):
         outcomes.append(
@@ -81,9 +81,11 @@ def compute(selection: Selection, options: DispositionOptions) -> Iterator[Dispo
                 (text, 2, count(reason.eq(text), "DCSREAS", text)) for text, _ in order if data.has("DCSREAS")
             ]
             outcomes += lines or [("Reason", 2, None)]
-    # DTHFL is Y or blank, so a blank column means that nobody died.
-    died = count(subjects["DTHFL"].eq("Y"), "DTHFL", "Y") if data.dataset.find("DTHFL") else None
-    outcomes.append(("Died", 0, died))
+    dead = notable.deaths(selection)
+    died = subjects["subject"].isin(dead["subject"])
+    outcomes.append(
+        ("Died", 0, count(died, "DTHFL", "Y") if notable.deaths_are_known(selection, dead) else None)
+    )
     arms = selection.arms.with_total if options.total else selection.arms.labels
     facts = [Fact("Subjects", "Enrolled", tuple((arm, str(selection.counts[arm])) for arm in arms))]
     for label, level, counts in outcomes:
@@ -92,7 +94,8 @@ def compute(selection: Selection, options: DispositionOptions) -> Iterator[Dispo
                 cells.count_fact("Subjects", label if level < 2 else f"Discontinued: {label.lower()}", counts)
             )
     footnotes = [
-        "Counts are n (%), of the subjects in the column head. A subject with no end of study is ongoing."
+        "Counts are n (%), of the subjects in the column head. A subject with no end of study is ongoing.",
+        f"Died: subjects with {notable.DEATH_RULE}.",
     ]
     yield Disposition(
         numbers=pd.concat(numbers or [pd.DataFrame()]),

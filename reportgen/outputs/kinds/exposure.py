@@ -13,8 +13,9 @@ from reportgen.data.selection import MISSING, Selection
 from reportgen.model import Block, Cell, Column, Fact, Row, Table
 from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts import cells
-from reportgen.outputs.parts.durations import DAYS, Unit, treatment_days, unit_note
+from reportgen.outputs.parts.durations import Unit, treatment_days, unit_note
 from reportgen.outputs.parts.tally import COUNTS, describe, tally, tidy
+from reportgen.stats.lms import DAYS
 from reportgen.stats.rounding import fixed, plain, precision, settled
 from reportgen.stats.summaries import STATISTICS
 
@@ -32,9 +33,9 @@ class ExposureOptions(Options):
     """Duration of treatment: summary statistics, subjects by duration, and person-years."""
 
     unit: Unit = "days"
-    """Of the durations shown, and of `durations`."""
-    durations: Many[PositiveFloat] = ()
-    """The bounds of the categories, such as [28, 84, 168]. By default, usual ones that the study reached."""
+    """Of the durations shown, and of `breaks`."""
+    breaks: Many[PositiveFloat] = ()
+    """The durations at which a category begins, such as [28, 84, 168]. By default, usual ones that were reached."""
     cumulative: bool = True
     """Whether to count subjects treated at least each duration, or those between one and the next."""
     total: bool = True
@@ -104,7 +105,7 @@ def _categories(durations: pd.Series, options: ExposureOptions) -> dict[str, pd.
     values = pd.Series(settled(durations), durations.index)
     usual = _USUAL[options.unit]
     bounds = (
-        sorted(set(options.durations)) or [b for b in usual if b <= values.max()][-_MOST_USUAL:] or [usual[0]]
+        sorted(set(options.breaks)) or [b for b in usual if b <= values.max()][-_MOST_USUAL:] or [usual[0]]
     )
 
     def words(bound: float) -> str:

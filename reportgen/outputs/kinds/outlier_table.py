@@ -12,7 +12,6 @@ import pandas as pd
 from pydantic import model_validator
 
 from reportgen.config.fields import Many, Settings, Words
-from reportgen.config.options import MeasurementOptions
 from reportgen.data.selection import Selection
 from reportgen.model import Block, Cell, Column, Row, Table
 from reportgen.outputs.kind import Kind, Results
@@ -25,7 +24,8 @@ from reportgen.outputs.parts.measurements import (
     parameter_codes,
     shared_footnotes,
 )
-from reportgen.outputs.parts.tally import COUNTS, tally, tidy
+from reportgen.outputs.parts.options import SeriesOptions
+from reportgen.outputs.parts.tally import COUNTS, as_denominators, tally, tidy
 from reportgen.stats.rounding import settled
 
 _COMPARE = {">": operator.gt, "≥": operator.ge, "<": operator.lt, "≤": operator.le}
@@ -73,7 +73,7 @@ class Threshold(Settings):
         )
 
 
-class OutlierOptions(MeasurementOptions):
+class OutlierOptions(SeriesOptions):
     """Subjects beyond the FDA's levels for laboratory values and blood pressure, QTc categories, or your own bounds."""
 
     thresholds: Many[Threshold] = ()
@@ -111,7 +111,7 @@ def compute(selection: Selection, options: OutlierOptions) -> Iterator[Outliers]
         if series.records.empty:
             continue
         subjects = tally(series.records, [], selection.arms, selection.counts, total=options.total)
-        denominators = dict(zip(subjects["arm"], subjects["n"], strict=True))
+        denominators = as_denominators(subjects)
         lines = []
         for test in (c for c in criteria if c.covers(series.code)):
             measure = _measure(series, test, skipped, notes)
@@ -135,6 +135,9 @@ def compute(selection: Selection, options: OutlierOptions) -> Iterator[Outliers]
 def _measure(series: Series, test: Criteria, skipped: list[str], notes: list[str]) -> pd.Series | None:
     """Each record's value on the scale of the bounds; None, with the reason in `skipped`, if that cannot be had."""
     records = series.records
+    if test in STANDARD and re.search(r"(?i)\burin", series.name):
+        skipped.append(f"{series.name} (the levels are for blood)")
+        return None
     measure = records["AVAL"]
     if name := _NEEDS.get(test.basis):
         other = records[name] if test.basis == "change" else records[name].where(records[name] > 0)

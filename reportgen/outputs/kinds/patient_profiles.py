@@ -2,31 +2,31 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from reportgen import limits
-from reportgen.config.fields import Many, VariableName, Words
+from reportgen.config.fields import Many, Words
 from reportgen.data.arms import ARM
 from reportgen.data.ordering import natural
 from reportgen.data.selection import Selection
 from reportgen.data.vocabulary import MEASUREMENT_DATASETS
 from reportgen.model import Block, Cell, Column, Listing, Profiles, Row, Table, Text
-from reportgen.outputs.kind import Kind, Results
+from reportgen.outputs.kind import Kind, Ready, as_they_are
 from reportgen.outputs.parts import notable
 from reportgen.outputs.parts.choosing import chosen_subjects
+from reportgen.outputs.parts.columns import milestones, value_fields
 from reportgen.outputs.parts.fields import (
     DAY_NOTE,
     RANGE_NOTE,
     Field,
     Fields,
     listing_of,
-    milestones,
     numbers_of,
     stacked,
-    value_fields,
 )
+from reportgen.outputs.parts.options import ShownVariable
 from reportgen.outputs.timeline.chart import timeline
 from reportgen.outputs.timeline.history import BySubject, History, gather
 from reportgen.outputs.timeline.layout import lay_out
@@ -44,16 +44,11 @@ class ProfileOptions(HistoryOptions):
 
     subjects: Many[Words] = ()
     """Whom to print: ids, or any of died, serious, withdrawn, all and none. By default the first three of those."""
-    facts: Many[VariableName] = ()
+    facts: Many[ShownVariable] = ()
     """Subject-level variables to add to the key facts."""
 
 
-@dataclass(kw_only=True)
-class Profile(Results):
-    blocks: Sequence[Block]
-
-
-def compute(selection: Selection, options: ProfileOptions) -> Iterator[Profile]:
+def compute(selection: Selection, options: ProfileOptions) -> Iterator[Ready]:
     people = selection.subjects()
     if people.empty:
         return
@@ -68,7 +63,7 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Profile]:
     figure = timeline(selection, history, layout)
     printed, rule = _printed(selection, options)
     notes = [DAY_NOTE, *[RANGE_NOTE] * bool(abnormal)]
-    yield Profile(
+    yield Ready(
         numbers=pd.concat([numbers_of(people, [*index, *others]), history.numbers(), *abnormal_numbers]),
         footnotes=[*history.footnotes(), *notes, *rule],
         medium="screen",
@@ -78,14 +73,14 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Profile]:
     if printed:
         rows = people["subject"].isin(printed)
         shown = [replace(f, texts=f.texts[rows], flagged=None) for f in index]
-        yield Profile(
+        yield Ready(
             subtitle="Subjects whose profiles follow",
             footnotes=rule,
             medium="print",
             blocks=[listing_of(shown)],
         )
     else:
-        yield Profile(
+        yield Ready(
             medium="print",
             footnotes=rule,
             blocks=[Text("<p>No profile is printed. The site has every subject's.</p>")],
@@ -97,7 +92,7 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Profile]:
         records = [listing for listing in records if not listing.cells.empty]
         drawn = replace(figure, data=cut.data(subject), title="")
         blocks: list[Block] = [*records, drawn] if layout.bottom[subject] > _TALL else [drawn, *records]
-        yield Profile(
+        yield Ready(
             subtitle=f"Subject {subject}",
             footnotes=[" ".join([*history.footnotes(subject), *notes])],
             medium="print",
@@ -135,18 +130,17 @@ def _facts(
             count = subject.map(rows["subject"].value_counts()).fillna(0).astype(int)
             flagged = count > 0 if label == "Serious" else None
             index.append(Field(label, count.astype("str"), (label.upper(),), "number", flagged, count))
-    died = subject.isin(notable.deaths(selection)["subject"])
-    if died.any() or fields.data.dataset.find("DTHFL"):
+    dead = notable.deaths(selection)
+    if notable.deaths_are_known(selection, dead):
+        died = subject.isin(dead["subject"])
         index.append(Field("Died", died.map({True: "Yes", False: "No"}).astype("str"), flagged=died))
     others = fields.optional(RACE="Race", SITEID="Site")
     others += milestones(fields)
     others += [fields.date("DTHDT", "Date of death")] * fields.data.has("DTHDT")
     others += fields.optional(DTHCAUS="Cause of death")
     shown = {name for field in (*index, *others) for name in field.variables}
-    return index, [
-        *others,
-        *(fields.variable(name) for name in dict.fromkeys(options.facts) if name not in shown),
-    ]
+    added = {fact.variable: fact.label or "" for fact in options.facts if fact.variable not in shown}
+    return index, [*others, *(fields.variable(name, label) for name, label in added.items())]
 
 
 def _abnormal(selection: Selection) -> tuple[list[Listing], list[pd.DataFrame]]:
@@ -184,7 +178,7 @@ KIND = Kind(
     title="Patient profiles",
     options=ProfileOptions,
     compute=compute,
-    present=lambda results, selection, options: results.blocks,
+    present=as_they_are,
     landscape=False,
     closed_only=True,
 )

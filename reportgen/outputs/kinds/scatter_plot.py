@@ -18,11 +18,11 @@ from reportgen.outputs.charts.normal_range import NormalRange
 from reportgen.outputs.charts.slots import Slots, slots
 from reportgen.outputs.charts.theme import INK, MUTED, by_arm
 from reportgen.outputs.kind import Kind, Results
-from reportgen.outputs.parts.cells import NOT_COLLECTED
+from reportgen.outputs.parts.cells import NOT_COLLECTED, share_cell
 from reportgen.outputs.parts.measurements import RANGE, Series
 from reportgen.outputs.parts.tally import describe, tidy
 from reportgen.outputs.parts.visits import by_visit, visit_table
-from reportgen.stats.rounding import DASH, percent, plain
+from reportgen.stats.rounding import DASH, plain
 
 _COUNTS = {"n_low": ("LOW",), "n_high": ("HIGH",), "out_of_range": ("LOW", "HIGH")}
 _LABELS = ("n", "Below\nn (%)", "Above\nn (%)", "Out of range\nn (%)")
@@ -93,8 +93,7 @@ def present(results: Scatter, selection: Selection, options: ScatterOptions) -> 
     def cells(row: Any) -> list[Cell]:
         found = [Cell(str(row.n), row.subjects)]
         for name in _COUNTS:
-            count, share = getattr(row, name), percent(getattr(row, f"{name}_pct"))
-            found.append(Cell(f"{count} ({share})" if count else "0", getattr(row, f"{name}_subjects")))
+            found.append(share_cell(*(getattr(row, name + end) for end in ("", "_pct", "_subjects"))))
         return found if results.ranged else [found[0], *[Cell(NOT_COLLECTED)] * len(_COUNTS)]
 
     heads = ["Subjects", "Out of range"]

@@ -7,7 +7,6 @@ from typing import Literal
 import pandas as pd
 
 from reportgen.config.fields import VariableName
-from reportgen.config.options import MeasurementOptions
 from reportgen.data.arms import TOTAL
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.selection import MISSING, Selection
@@ -23,13 +22,14 @@ from reportgen.outputs.parts.measurements import (
     range_of,
     shared_footnotes,
 )
-from reportgen.outputs.parts.tally import COUNTS, tally, tidy
+from reportgen.outputs.parts.options import SeriesOptions
+from reportgen.outputs.parts.tally import COUNTS, as_denominators, tally, tidy
 
 _RANGES = ["Low", "Normal", "High"]
 _BOTH = "Both"
 
 
-class ShiftOptions(MeasurementOptions):
+class ShiftOptions(SeriesOptions):
     """Each subject's category at baseline against the worst or the last one after it."""
 
     to: Literal["worst", "last"] = "worst"
@@ -127,7 +127,7 @@ def _shift(
     grid = pd.MultiIndex.from_product([starts, [*categories, _BOTH, TOTAL]], names=["baseline", "level"])
     for margin in grid.names:
         subjects = pd.concat([subjects, subjects.assign(**{margin: TOTAL})])
-    denominators = dict(zip(counted["arm"], counted["n"], strict=True))
+    denominators = as_denominators(counted)
     return Shift(
         later.emptied(), tally(subjects, list(grid.names), arms, denominators, total=False, every=grid)
     )

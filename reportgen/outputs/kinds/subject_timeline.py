@@ -13,7 +13,8 @@ from reportgen.model import Block, Figure, Listing
 from reportgen.outputs.charts.frames import Sketch, animated
 from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts.choosing import chosen_subjects
-from reportgen.outputs.parts.fields import DAY_NOTE, RANGE_NOTE, Fields, listing_of, stacked, value_fields
+from reportgen.outputs.parts.columns import value_fields
+from reportgen.outputs.parts.fields import DAY_NOTE, RANGE_NOTE, Fields, listing_of, stacked
 from reportgen.outputs.timeline.chart import CURTAIN, timeline
 from reportgen.outputs.timeline.history import BySubject, History, gather
 from reportgen.outputs.timeline.layout import Layout, lay_out

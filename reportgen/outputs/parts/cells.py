@@ -23,10 +23,14 @@ def arm_columns(selection: Selection, total: bool = True) -> tuple[Column, ...]:
     return tuple(Column(arm_head(selection, arm)) for arm in (arms.with_total if total else arms.labels))
 
 
+def share_cell(count: int, share: float, subjects: tuple[str, ...]) -> Cell:
+    """Like "12 (14.0)". It opens the list of its subjects."""
+    return Cell(f"{count} ({percent(share)})", subjects, share) if count else Cell("0", sort=0.0)
+
+
 def count_cell(counted: Any) -> Cell:
-    """A row of `tally` as "12 (14.0)". It opens the list of its subjects."""
-    text = f"{counted.n} ({percent(counted.pct)})" if counted.n else "0"
-    return Cell(text, counted.subjects, counted.pct if counted.n else 0.0)
+    """A row of `tally` as a `share_cell`."""
+    return share_cell(counted.n, counted.pct, counted.subjects)
 
 
 def count_row(label: str, counts: pd.DataFrame, level: int = 0, strong: bool = False) -> Row:

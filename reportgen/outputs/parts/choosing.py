@@ -1,4 +1,4 @@
-"""Finds the subjects, parameters and events that a study file names."""
+"""Finds the subjects and parameters that a study file names."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,6 +9,7 @@ from reportgen.data.ordering import as_text, natural
 from reportgen.data.selection import Selection
 from reportgen.errors import InputError, suggest
 from reportgen.outputs.parts import notable
+from reportgen.outputs.parts.naming import spelt
 
 
 def _serious(selection: Selection) -> pd.Series:
@@ -55,27 +56,19 @@ def chosen_subjects(selection: Selection, words: Sequence[str]) -> list[str]:
 
 
 def parameter_homes(selection: Selection, codes: Sequence[str], *, anywhere: bool = True) -> dict[str, str]:
-    """The dataset of each parameter: the output's own, a usual one, or, if `anywhere`, any other.
+    """Each parameter, as the data spell it, and its dataset: the output's own, a usual one, or any other.
 
-    With `anywhere`, a parameter that no dataset has is an error; otherwise it is passed over.
+    Unless `anywhere`, no other dataset is searched, and a parameter that is not found is passed over.
     """
-    study, homes, known = selection.study, dict[str, str](), set[str]()
+    study, known, homes = selection.study, dict[str, str](), dict[str, str]()
     names = [selection.data().dataset.name, *vocabulary.MEASUREMENT_DATASETS, *study.names * anywhere]
     for name in dict.fromkeys(dataset.name for dataset in map(study.find, names) if dataset is not None):
+        if all(code.upper() in known for code in codes):
+            break
         dataset = study.dataset(name).remapped(selection.options.variables)
-        if len(homes) < len(set(codes)) and dataset.key and (found := dataset.find("PARAMCD")):
-            here = {code.upper() for code in as_text(found.values).dropna().unique()}
-            homes |= {code: name for code in codes if code.upper() in here and code not in homes}
-            known |= here
-    for code in (code for code in codes if anywhere and code not in homes):
-        if study.cutoff is None:
-            raise InputError(f'no dataset has a parameter "{code}".{suggest(code, sorted(known))}')
-        selection.warn(f'No dataset has a parameter "{code}" up to the cut-off.')
-    return {code: homes[code] for code in codes if code in homes}
-
-
-def events_notes(where: str | None, terms: Sequence[str]) -> list[str]:
-    """The footnotes for a figure's choice of events."""
-    return [f"Only events where {where}."] * bool(where) + [f"Only these terms: {', '.join(terms)}."] * bool(
-        terms
-    )
+        if dataset.key and (found := dataset.find("PARAMCD")):
+            here = vocabulary.spellings(as_text(found.values).dropna().unique())
+            known, homes = here | known, dict.fromkeys(here, name) | homes
+    if anywhere:
+        spelt(selection, codes, known, "the study has no parameter")
+    return {known[code]: homes[code] for code in map(str.upper, codes) if code in known}

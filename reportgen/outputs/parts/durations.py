@@ -5,14 +5,22 @@ from typing import Literal
 import pandas as pd
 
 from reportgen.data.ordering import as_text
+from reportgen.data.rules.days import study_day
 from reportgen.data.selection import Selection
+from reportgen.stats.lms import DAYS
 
 Unit = Literal["days", "weeks", "months", "years"]
-DAYS: dict[Unit, float] = {"days": 1, "weeks": 7, "months": 30.4375, "years": 365.25}
+_LEFT_EARLY = "DISCONTINUED|WITHDR|TERMINAT|EARLY"
 
 
 def unit_note(unit: Unit) -> list[str]:
     return [f"A {unit[:-1]} is {DAYS[unit]} days."] if unit in ("months", "years") else []
+
+
+def study_status(recorded: pd.Series) -> pd.Series:
+    """EOSSTT in upper case. A blank one is ONGOING, and any word for leaving early is DISCONTINUED."""
+    status = as_text(recorded).str.upper().fillna("ONGOING")
+    return status.mask(status.str.match(_LEFT_EARLY), "DISCONTINUED")
 
 
 def treatment_days(selection: Selection) -> pd.Series:
@@ -27,7 +35,7 @@ def study_days(selection: Selection) -> pd.Series:
     subjects = selection.subjects(["TRTSDT"], ["EOSDT", "DTHDT"])
     end, cutoff = subjects["EOSDT"].fillna(subjects["DTHDT"]), selection.study.cutoff
     if cutoff is not None:
-        status = as_text(selection.subjects([], ["EOSSTT"])["EOSSTT"]).str.upper().fillna("ONGOING")
+        status = study_status(selection.subjects([], ["EOSSTT"])["EOSSTT"])
         end = end.mask(end.isna() & status.eq("ONGOING"), cutoff)
     if (unended := end.isna() & subjects["TRTSDT"].notna()).any():
         known = ["LSTALVDT", "TRTEDT", "TRTSDT"]
@@ -36,21 +44,17 @@ def study_days(selection: Selection) -> pd.Series:
             "Subjects with no end of study are followed to their last dose or the last day known alive: "
             f"{unended.sum():,}."
         )
-    days = _day(end if cutoff is None else end.clip(upper=cutoff), subjects["TRTSDT"])
+    days = study_day(end, subjects["TRTSDT"])
     return days.where(days >= 1)
 
 
 def onset_days(selection: Selection, events: pd.DataFrame) -> pd.Series:
     """The day on which each event began: if in doubt the earliest possible, and never before day 1."""
     data = selection.data()
-    days = _day(data.bounds("ASTDT")[0], data["TRTSDT"]).iloc[events.index]
+    days = study_day(data.bounds("ASTDT")[0], data["TRTSDT"]).iloc[events.index]
     if unsure := data.maybe("ASTDT").iloc[events.index].isna().sum():
         selection.note(
             "Events with a partial or missing start date begin on the earliest possible day of treatment: "
             f"{unsure:,}."
         )
     return days.fillna(1).clip(lower=1)
-
-
-def _day(date: pd.Series, first_dose: pd.Series) -> pd.Series:
-    return (date - first_dose).dt.days + 1.0

@@ -63,9 +63,14 @@ def adverse_events(
         severity=as_text(events["AESEV"]).str.upper().fillna(MISSING),
         serious=events["AESER"].eq("Y"),
         related=~as_text(events["AEREL"]).str.upper().str.fullmatch(_UNRELATED),
-        fatal=events["AESDTH"].eq("Y") | as_text(events["AEOUT"]).str.upper().str.match(FATAL),
+        fatal=is_fatal(events),
     )
     return events[of_terms(selection, events, terms, dataset)] if terms else events
+
+
+def is_fatal(events: pd.DataFrame) -> pd.Series:
+    """By AESDTH or AEOUT, whatever AESER says."""
+    return events["AESDTH"].eq("Y") | as_text(events["AEOUT"]).str.upper().str.match(FATAL)
 
 
 def emergence_note(selection: Selection, emergent: bool) -> str:

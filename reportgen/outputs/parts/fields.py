@@ -15,23 +15,14 @@ from reportgen.data.selection import Selection
 from reportgen.data.tables import is_date, is_text
 from reportgen.data.values import date_bounds
 from reportgen.model import Column, Listing
-from reportgen.outputs.parts.cells import NOT_COLLECTED
 from reportgen.outputs.parts.measurements import RANGE, with_range
 
 RANGE_NOTE = (
     "H, L, A: above the range, below it, or otherwise abnormal, by the record's flag or else its own limits."
 )
 DAY_NOTE = "Study days are in brackets after dates. Partial dates are as recorded."
-ONGOING = "Ongoing"
 _MARKS = {"HIGH": " H", "LOW": " L", "ABNORMAL": " A"}
 _DAYS = {"ADT": "ADY", "ASTDT": "ASTDY", "AENDT": "AENDY"}
-_OUTCOMES = {
-    "RECOVERED/RESOLVED": "Resolved",
-    "RECOVERING/RESOLVING": "Resolving",
-    "NOT RECOVERED/NOT RESOLVED": "Not resolved",
-    "RECOVERED/RESOLVED WITH SEQUELAE": "Resolved with sequelae",
-}
-_ENDED = r"(RECOVERED|RESOLVED|FATAL|DIED|DEATH).*|BEFORE|DURING|COINCIDENT"
 _KNOWN_PART = {"D": len("2014-01"), "M": len("2014"), "Y": 0}
 
 
@@ -190,90 +181,6 @@ def listing_of(
         flagged,
         next((at for at, field in enumerate(fields) if field.variables == ("USUBJID",)), None),
     )
-
-
-def event_end(fields: Fields) -> Field:
-    """The end of an event or a medication. With no date it is ongoing, unless its outcome says otherwise."""
-    end = fields.date("AENDT", "End")
-    otherwise = ongoing(fields).map(
-        {True: ONGOING, False: "Not known" if _has_ends(fields) else NOT_COLLECTED}
-    )
-    return replace(end, texts=end.texts.fillna(otherwise.astype("str")))
-
-
-def ongoing(fields: Fields) -> pd.Series:
-    """Whether a record has no end date where it could have one, and nothing else says that it ended."""
-    said = [
-        fields.text(name).str.upper() for name in ("AEOUT", "--ENRF", "--ENRTPT") if fields.data.has(name)
-    ]
-    going = fields.text("AENDT").isna() & fields.values("AENDY").isna()
-    stated = pd.Series(_has_ends(fields), fields.rows)
-    for words in said:
-        going &= ~words.str.fullmatch(_ENDED)
-        stated |= words.notna()
-    return going & stated
-
-
-def _has_ends(fields: Fields) -> bool:
-    return any(map(fields.data.dataset.find, ["AENDT", "AENDY"]))
-
-
-def last_dose(fields: Fields) -> Field:
-    """A cut-off gives its own day to those still treated, and that is no last dose."""
-    date, dose = fields.values("TRTEDT"), fields.date("TRTEDT", "Last dose")
-    staying = fields.text("EOSSTT").str.upper().eq("ONGOING") & fields.values("TRTSDT").notna()
-    going = staying & (dose.texts.isna() | date.eq(fields.cutoff))
-    return replace(dose, texts=dose.texts.mask(going, ONGOING))
-
-
-def milestones(fields: Fields) -> list[Field]:
-    """The first dose, the last dose and the end of study, as far as anyone has them."""
-    dates = [fields.date("TRTSDT", "First dose"), last_dose(fields), fields.date("EOSDT", "End of study")]
-    return [field for field in dates if field.texts.notna().any()]
-
-
-def term(fields: Fields, label: str) -> Field:
-    """The coded term, or the reported one where there is none."""
-    coded = fields.text("AEDECOD")
-    texts = coded.mask(coded.str.upper().isin(["UNCODED", "NOT CODED"])).fillna(fields.text("AETERM"))
-    return Field(label, texts.fillna(coded), tuple(filter(fields.data.has, ["AEDECOD", "AETERM"])))
-
-
-def event_fields(fields: Fields) -> list[Field]:
-    """The usual columns of adverse events."""
-    coded = fields.optional(
-        AESEV="Severity",
-        AETOXGR="Grade",
-        AESER="Serious",
-        AEREL="Relationship",
-        AEACN="Action taken",
-        AEOUT="Outcome",
-    )
-    return [term(fields, "Event"), fields.date("ASTDT", "Start"), event_end(fields), *map(_brief, coded)]
-
-
-def _brief(field: Field) -> Field:
-    """Controlled terms in as little width as they can take, so that an event keeps to one line."""
-    words = {
-        text: _OUTCOMES.get(text, text.capitalize() if text.isupper() else text)
-        for text in field.texts.dropna().unique()
-    }
-    serious = field.texts.eq("Y") if field.variables == ("AESER",) else None
-    return replace(field, texts=field.texts.map(words).astype("str"), flagged=serious)
-
-
-def value_fields(fields: Fields) -> list[Field]:
-    """The usual columns of measurements."""
-    low, high = fields.text("ANRLO"), fields.text("ANRHI")
-    limits = (low + " to " + high).fillna("≥" + low).fillna("≤" + high)
-    return [
-        Field("Parameter", join([fields.text("PARAM"), fields.text("ATPT")], ", "), ("PARAM",)),
-        Field("Visit", fields.text("AVISIT").fillna(fields.text("VISIT")), ("AVISIT",)),
-        fields.date("ADT", "Date"),
-        fields.variable("AVAL", "Value"),
-        Field("Normal range", limits, ("ANRLO", "ANRHI")),
-        Field("Baseline", fields.text("BASE"), ("BASE",), "number", values=fields.values("BASE")),
-    ]
 
 
 def numbers_of(records: pd.DataFrame, fields: Sequence[Field], **keys: str) -> pd.DataFrame:

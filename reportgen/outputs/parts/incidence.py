@@ -13,9 +13,10 @@ from reportgen.data.ordering import as_text, levels
 from reportgen.data.selection import MISSING, Selection
 from reportgen.errors import InputError
 from reportgen.outputs.parts.comparison import DIFFERENCES, compared, reference_arm
-from reportgen.outputs.parts.durations import DAYS, onset_days, study_days, treatment_days
+from reportgen.outputs.parts.durations import onset_days, study_days, treatment_days
 from reportgen.outputs.parts.tally import COUNTS, tally, tidy
 from reportgen.stats.intervals import Method, poisson_interval
+from reportgen.stats.lms import DAYS
 
 DETAIL = ["variable", "level"]
 """Name a part of a line, such as a severity or a subgroup. Both are empty in the line itself."""
@@ -46,6 +47,12 @@ class IncidenceOptions(Options):
     """Subject-level variables whose values each get a row under every line. `by` makes separate tables."""
     previous: bool = False
     """Whether to show the last meeting's count beside the present one."""
+    event_counts: bool | None = None
+    """Whether to show the number of events. By default, so for adverse events unless the table is wide."""
+
+    def counts_events(self, by_default: bool = True) -> bool:
+        wide = self.rates or self.previous or self.subgroups
+        return by_default and not wide if self.event_counts is None else self.event_counts
 
 
 @dataclass(frozen=True)

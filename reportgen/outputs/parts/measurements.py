@@ -14,8 +14,10 @@ from reportgen.data.ordering import as_text, levels
 from reportgen.data.rules.measurements import against_limits
 from reportgen.data.selection import Selection
 from reportgen.data.vocabulary import spellings
-from reportgen.errors import InputError, some, suggest
+from reportgen.errors import InputError, some
 from reportgen.outputs.parts.cells import left_out
+from reportgen.outputs.parts.naming import spelt
+from reportgen.outputs.parts.options import SeriesOptions
 from reportgen.stats.rounding import precision
 
 RANGE = ("ANRLO", "ANRHI", "ANRIND")
@@ -23,6 +25,7 @@ RANGE = ("ANRLO", "ANRHI", "ANRIND")
 _ALWAYS = ("AVISIT", "AVISITN", "ADY", "DTYPE", "ANL01FL")
 _RANGES = {"L": "LOW", "N": "NORMAL", "H": "HIGH"}
 DISAGREEMENT = 0.01
+Choice = MeasurementOptions | SeriesOptions
 
 
 @dataclass(frozen=True)
@@ -90,21 +93,14 @@ def parameter_codes(selection: Selection, wanted: Sequence[str], dataset: str | 
     codes = as_text(data["PARAMCD"])
     if not wanted:
         return sorted(codes[data["AVAL"].notna()].dropna().unique())
-    known = spellings(codes.dropna().unique())
-    unknown = [code for code in wanted if code.upper() not in known]
-    if unknown and selection.study.cutoff is None:
-        title = data.dataset.title
-        raise InputError(
-            *(f'{title} has no parameter "{c}".{suggest(c, sorted(set(known.values())))}' for c in unknown)
-        )
-    for code in unknown:
-        selection.warn(f'{data.dataset.title} has no parameter "{code}" up to the cut-off.')
-    return list(dict.fromkeys(known.get(code.upper(), code) for code in wanted))
+    return spelt(
+        selection, wanted, spellings(codes.dropna().unique()), f"{data.dataset.title} has no parameter"
+    )
 
 
 def measurements(
     selection: Selection,
-    options: MeasurementOptions,
+    options: Choice,
     want: Sequence[str] = (),
     *,
     dataset: str | None = None,
@@ -152,10 +148,9 @@ def measurements(
 def observed(series: Series) -> Series:
     """The values that were measured, each once: no derived record, and no copy under another visit."""
     records = series.records
-    derived = records["DTYPE"].notna()
     # A parameter that is wholly calculated, such as a corrected QT, has nothing else to show.
     copied = as_text(records["DTYPE"]).str.contains("OCF|LOV|MIN|MAX|COPY|AVERAGE|WORST|LAST|ENDPOINT")
-    series = series.without(derived & copied if (~copied).any() else copied & False, "derived from others")
+    series = series if copied.all() else series.without(copied, "derived from others")
     records = series.records
     keys = [name for name in ("subject", "PARAMCD", "ATPT", "ADY", "AVAL") if name in records]
     first_visit = records.groupby(keys, dropna=False)["AVISITN"].transform("min")
@@ -168,7 +163,7 @@ def after_baseline(series: Series) -> Series:
 
 
 def _series(
-    selection: Selection, options: MeasurementOptions, dataset: str | None, code: str, rows: pd.DataFrame
+    selection: Selection, options: Choice, dataset: str | None, code: str, rows: pd.DataFrame
 ) -> Series:
     data = selection.data(dataset)
     names = as_text(rows["PARAM"]).dropna() if "PARAM" in rows else pd.Series(dtype="str")
@@ -193,27 +188,21 @@ def _series(
         )
     unit = bracketed.iloc[0] if len(bracketed) and not len(units) else next(iter(distinct.values()), "")
     recorded = valued["AVAL"][valued["DTYPE"].isna()] if valued["DTYPE"].isna().any() else valued["AVAL"]
-    return Series(
-        code, name, unit, "", precision(recorded) if options.decimals is None else options.decimals, rows
-    )
+    given = options.decimals if isinstance(options, MeasurementOptions) else None
+    return Series(code, name, unit, "", precision(recorded) if given is None else given, rows)
 
 
 _UNIT = r"\(((?:[^()]|\([^()]*\))*)\)\s*$"
 
 
-def _timepoints(selection: Selection, options: MeasurementOptions, dataset: str | None) -> list[str]:
+def _timepoints(selection: Selection, options: Choice, dataset: str | None) -> list[str]:
     data = selection.data(dataset)
     if not data.has("ATPT"):
         if options.timepoints and dataset is None:
             data["ATPT"]
         return []
-    known = {point.upper(): point for point in levels(data, "ATPT")}
-    for point in options.timepoints:
-        if point.upper() not in known:
-            raise InputError(
-                f'{data.dataset.title} has no time point "{point}".{suggest(point, known.values())}'
-            )
-    return [known[point.upper()] for point in options.timepoints] or list(known.values())
+    known = levels(data, "ATPT")
+    return spelt(selection, options.timepoints, known, f"{data.dataset.title} has no time point") or known
 
 
 def _by_timepoint(series: Series, points: list[str], chosen: bool, pool: bool) -> Iterator[Series]:

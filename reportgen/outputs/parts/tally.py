@@ -75,6 +75,11 @@ def tally(
     )
 
 
+def as_denominators(counts: pd.DataFrame) -> dict[str, int]:
+    """The subjects of a `tally` by arm alone, for percentages of them."""
+    return dict(zip(counts["arm"], counts["n"], strict=True))
+
+
 def describe(
     records: pd.DataFrame, value: str, by: Sequence[str], arms: Arms, *, total: bool = True
 ) -> pd.DataFrame:

@@ -12,10 +12,11 @@ from reportgen.config.options import VisitOptions
 from reportgen.data.ordering import as_text, natural
 from reportgen.data.selection import Selection
 from reportgen.data.vocabulary import SUMMARY_RECORD
-from reportgen.errors import InputError, some, suggest
+from reportgen.errors import some
 from reportgen.model import Cell, Column, Row, Table
 from reportgen.outputs.parts.cells import arm_head, heading_row
 from reportgen.outputs.parts.measurements import Series, measurements
+from reportgen.outputs.parts.naming import spelt
 
 _UNSCHEDULED = r"(?i)unsched|^uns\b|unplanned"
 _CARRIED = r"OCF"
@@ -37,18 +38,13 @@ def by_visit(
     variables `within`, which must be among those of `want`.
     """
     data = selection.data(choice.get("dataset"))
-    known = {visit.upper(): visit for visit in as_text(data["AVISIT"]).dropna().unique()}
-    for visit in options.visits:
-        if visit.upper() not in known and selection.study.cutoff is None:
-            raise InputError(
-                f'{data.dataset.title} has no visit "{visit}".{suggest(visit, natural(known.values()))}'
-            )
-    chosen = [known.get(visit.upper(), visit) for visit in options.visits]
+    known = as_text(data["AVISIT"]).dropna().unique()
+    chosen = spelt(selection, options.visits, known, f"{data.dataset.title} has no visit")
     layout: dict[tuple[str, str], tuple[str, ...]] = {}
     if selection.whole is not selection:
         layout = {
             (s.code, s.timepoint): s.visits
-            for s in by_visit(selection.whole, options, timeline=timeline, **choice)
+            for s in by_visit(selection.whole, options, within, timeline=timeline, within=within, **choice)
         }
     for series in measurements(selection, options, want, **choice):
         series = replace(series, records=series.records.assign(visit=as_text(series.records["AVISIT"])))

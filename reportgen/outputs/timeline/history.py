@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from reportgen.data.rules.days import study_day
 from reportgen.data.selection import Selection
-from reportgen.errors import InputError, suggest
 from reportgen.model import Listing
 from reportgen.outputs.parts.choosing import parameter_homes
 from reportgen.outputs.parts.fields import Fields
 from reportgen.outputs.parts.measurements import RANGE, Series, measurements, observed
+from reportgen.outputs.parts.naming import spelt
 from reportgen.outputs.parts.tally import tidy
 from reportgen.outputs.timeline import spans
 from reportgen.outputs.timeline.options import HistoryOptions
@@ -95,7 +96,8 @@ def gather(selection: Selection, options: HistoryOptions, subjects: Sequence[str
         line.series.records[["ANRLO", "ANRHI"]].notna().to_numpy().any() for line in lines
     )
     people = Fields(selection, selection.subjects(), "adsl")
-    elapsed = (pd.Timestamp(selection.study.cutoff or pd.NaT) - people.values("TRTSDT")).dt.days + 1.0
+    cutoff = pd.Series(selection.study.cutoff, people.rows, dtype="datetime64[us]")
+    elapsed = study_day(cutoff, people.values("TRTSDT"))
     today = elapsed.where(people.values("EOSDT").isna() & people.values("DTHDT").isna())
     return History(index, parts, lines, today.set_axis(people.records["subject"]).reindex(index), notes)
 
@@ -112,10 +114,7 @@ def _lines(
         for series in measurements(selection, every, RANGE, dataset=dataset, parameters=codes):
             found[series.code.upper()].append(series)
             known.add(series.timepoint)
-    for point in options.timepoints:
-        if point.upper() not in {name.upper() for name in known}:
-            hint = suggest(point, sorted(filter(None, known)))
-            raise InputError(f'none of the parameters drawn has a time point "{point}".{hint}')
+    spelt(selection, options.timepoints, filter(None, known), "the parameters drawn have no time point")
     for code, dataset in homes.items():
         each = found[code.upper()]
         kept = [series for series in each if series.timepoint.upper() in wanted] or each[:1]

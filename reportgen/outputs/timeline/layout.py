@@ -34,7 +34,8 @@ MARKS = {  # shape, and whether it is filled
     "Date partial or missing": ("circle", False),
 }
 _AFTER_AXIS = "M-.1,-1L.8,0L-.1,1M-1,-1L-.1,0L-1,1"
-_INSET, _HEADING, _STRIP, _LEAST_REACH = 12, 18, 42, 42
+_INSET, _HEADING, _LEAST_REACH = 12, 18, 42
+_STRIP, _FLATTEST = 42, 27  # pixels for a line of measurements; the labels of its scale need the least
 _STEPS = np.array([1, 2, 7, 14, 28, 56, 84, 168, 364, 728, 1820, 3640, 36400, 364000])
 
 
@@ -67,7 +68,7 @@ def lay_out(history: History, landscape: bool) -> Layout:
     spans = pd.concat([p.rows.assign(section=p.section) for p in history.spans], ignore_index=True)
     values = _values(history)
     days = _axis(history, spans, values, width)
-    lanes = _lanes(spans, values)
+    lanes = _lanes(spans, values, 330 if landscape else 610)
     keys = ["subject", "section", "lane"]
     spans, values = (rows.merge(lanes[[*keys, "top", "height"]], on=keys) for rows in (spans, values))
     bottom = (lanes["top"] + lanes["height"]).groupby(lanes["subject"]).max().reindex(history.subjects)
@@ -124,8 +125,11 @@ def _axis(history: History, spans: pd.DataFrame, values: pd.DataFrame, width: fl
     return Days(low, np.fmax(np.fmax(extreme(near, "max"), last), low + 7), width)
 
 
-def _lanes(spans: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
-    """A row for each lane, with its wrapped `text`, `top` and `height`, and whether it `opens` a section."""
+def _lanes(spans: pd.DataFrame, values: pd.DataFrame, room: float) -> pd.DataFrame:
+    """A row for each lane, with its wrapped `text`, `top` and `height`, and whether it `opens` a section.
+
+    The measurements of a subject whose lanes would outgrow `room` are drawn flatter.
+    """
     keys = ["subject", "section", "lane"]
     lanes = pd.concat([spans[[*keys, "serious"]], values[keys].drop_duplicates().assign(serious=False)])
     lanes = lanes.groupby(keys, sort=False, as_index=False)["serious"].any()
@@ -134,8 +138,11 @@ def _lanes(spans: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     wrapped = {lane: text.wrap(lane, LABELS - 10) for lane in lanes["lane"].unique()}
     lanes["text"] = lanes["lane"].map(wrapped).astype("str")
     needed = LINE * (lanes["text"].str.count("\n") + 1.0) + 1
-    lanes["height"] = needed.mask(lanes["section"].eq(MEASUREMENTS), needed.clip(lower=_STRIP - 3) + 3)
     lanes["opens"] = ~lanes.duplicated(["subject", "section"])
+    strip, subject = lanes["section"].eq(MEASUREMENTS), lanes["subject"]
+    others = (needed.mask(strip, 0) + _HEADING * lanes["opens"]).groupby(subject).transform("sum")
+    share = np.floor((room - others) / strip.groupby(subject).transform("sum").clip(lower=1))
+    lanes["height"] = needed.mask(strip, np.maximum(needed + 3, share.clip(_FLATTEST, _STRIP)))
     taken = (lanes["height"] + _HEADING * lanes["opens"]).groupby(lanes["subject"]).cumsum()
     return lanes.assign(top=taken - lanes["height"])
 

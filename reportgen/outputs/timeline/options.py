@@ -1,10 +1,10 @@
 """What timelines and profiles both take."""
 
 from reportgen.config.fields import DatasetName, Many, Words
-from reportgen.config.options import MeasurementOptions
+from reportgen.outputs.parts.options import SeriesOptions
 
 
-class HistoryOptions(MeasurementOptions):
+class HistoryOptions(SeriesOptions):
     """What a subject's timeline shows."""
 
     parameters: Many[Words] = ()

@@ -7,25 +7,13 @@ import pandas as pd
 
 from reportgen.data.selection import Selection
 from reportgen.model import Listing
+from reportgen.outputs.parts.columns import ONGOING, event_end, event_fields, last_dose, ongoing, term
 from reportgen.outputs.parts.events import adverse_events
-from reportgen.outputs.parts.fields import (
-    ONGOING,
-    Field,
-    Fields,
-    event_end,
-    event_fields,
-    join,
-    last_dose,
-    listing_of,
-    ongoing,
-    term,
-)
+from reportgen.outputs.parts.fields import Field, Fields, join, listing_of
+from reportgen.outputs.parts.severity import SEVERE, rank
 
 DOSING, EVENTS, MEDICATIONS = SECTIONS = ("Dosing", "Adverse events", "Medications")
-_SEVERITIES = {"MILD": "mild", "MODERATE": "moderate"} | dict.fromkeys(
-    ["SEVERE", "LIFE THREATENING", "LIFE-THREATENING", "FATAL"], "severe"
-)
-_GRADES = {"1": "mild", "2": "moderate", "3": "severe", "4": "severe", "5": "severe"}
+_STYLES = {1: "mild", 2: "moderate"} | dict.fromkeys(range(SEVERE, 6), "severe")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +35,13 @@ def adverse(selection: Selection, dataset: str, subjects: pd.Index) -> Spans:
     events = adverse_events(selection, dataset=dataset, emergent=False)
     fields = _in_order(selection, events[events["subject"].isin(subjects)], dataset)
     events = fields.records
-    grade = fields.text("AETOXGR").str.extract(r"(\d)")[0].map(_GRADES)
+    severity, grade = (
+        levels.map({level: _STYLES.get(rank(level)) for level in levels.unique()}).astype("str")
+        for levels in (events["severity"], fields.text("AETOXGR").fillna(""))
+    )
     name, start, end, *others = event_fields(fields)
     rows = _rows(fields, name, start, end).assign(
-        style=events["severity"].map(_SEVERITIES).fillna(grade).fillna("ungraded"),
+        style=severity.fillna(grade).fillna("ungraded"),
         serious=events["serious"],
         detail=join([f"{field.label}: " + field.texts for field in others], "\n") if others else "",
     )

@@ -104,8 +104,9 @@ def test_frames_glide_on_one_scale(small):
 
 @pytest.mark.parametrize(("by", "labels"), [("arm", ["Blue", "Red"]), ("SEX", ["F", "M"])])
 def test_it_animates_by_anything(small, by, labels):
-    figure = small(adsl=ADSL, adfa=ADFA).run(kind="body_map", animate=by).figures[0]
-    assert [frame.label for frame in figure.animation.frames] == labels
+    ran = small(adsl=ADSL, adfa=ADFA).run(kind="body_map", animate=by)
+    assert [frame.label for frame in ran.figures[0].animation.frames] == labels
+    assert not ran.warnings  # a subject's regions are no duplicates
 
 
 def test_many_arms_get_a_body_each(small):

@@ -136,3 +136,15 @@ def test_a_crowd_is_sampled_and_counted_whole(small):
     assert len(ran.figures[0].data["points"]) == 2000
     assert ran.values("n") + ran.values("out_of_range") == [2500, 100]
     assert "100 of the 100 with a value out of range, and 1,900 of the 2,400 others" in ran.footnotes
+
+
+def test_a_visit_or_time_point_still_to_come_gets_a_warning(small):
+    advs = "USUBJID,PARAMCD,AVISIT,ATPT,ADT,AVAL\n1,HR,Week 1,Lying,2020-01-08,60\n1,HR,Week 9,Standing,2020-03-04,70"
+    study = small(adsl=ADSL, advs=advs).but(data={"cutoff": "2020-02-01"})
+    chosen = {"visits": ["week 1", "Week 9"], "timepoints": ["lying", "Standing"]}
+    ran = study.run(kind="summary_by_visit", parameters="HR", **chosen)
+    assert ran.values("mean") == [60]
+    assert ran.warnings == (
+        'ADVS has no visit "Week 9" up to the cut-off.',
+        'ADVS has no time point "Standing" up to the cut-off.',
+    )

@@ -85,7 +85,7 @@ def test_a_date_without_a_time_spans_its_day_from_the_dose(crossover):
     ran = crossover.run(kind=KIND, terms=["rash"], subjects=["1"])
     found = [ran.values(name, term="Rash", period="Period 1") for name in ("start", "end", "approximate")]
     assert found == [[0], [16], [1]]
-    assert ran.listings[0].cells.iloc[0].tolist()[:3] == ["Rash", "≈0", "≈16"]
+    assert ran.listings[0].cells.iloc[0].tolist()[:4] == ["A, Period 1", "Rash", "≈0", "≈16"]
 
 
 def test_a_term_looks_the_same_in_every_graph_and_output(crossover):
@@ -95,6 +95,12 @@ def test_a_term_looks_the_same_in_every_graph_and_output(crossover):
     pd.testing.assert_frame_equal(related.figures[1].data["bars"], every)
     assert related.figures[0].data["bars"]["ink"][0] != every["ink"][0]
     assert related.figures[0].data["lines"]["hour"].tolist() == [1.5, 24]
+
+
+def test_events_where_chooses_among_the_events(crossover):
+    ran = crossover.run(kind=KIND, events_where="AEREL = 'NONE'", subjects="1")
+    assert ran.values("start") == [0]
+    assert "Only events where AEREL = 'NONE'." in ran.footnotes
 
 
 def test_where_and_by_move_no_event_and_no_axis(crossover):

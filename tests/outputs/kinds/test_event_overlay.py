@@ -33,6 +33,11 @@ def test_the_worked_heights_with_no_subject_level_dataset(small):
     assert markers["y"].tolist() == pytest.approx(HEIGHTS)
 
 
+def test_any_variable_labels_the_events(small):
+    ran = overlay(small, "USUBJID,CMTRT,CMINDC,CMSTDY\n1,Aspirin,Pain,7", label_by="CMINDC")
+    assert ran.values("value", term="Pain") == pytest.approx([10.4])
+
+
 def test_any_column_names(small):
     labs = LABS.set_axis(["WHO", "WHEN", "LEVEL"], axis=1)
     events = MEDICATIONS.replace("USUBJID,CMSTDY", "WHO,BEGAN")

@@ -29,7 +29,7 @@ def test_pharmaverse_equals_plain_pandas(pharmaverse):
 
 
 def test_a_bound_belongs_to_the_category_above_it(small):
-    ran = small(adsl=ADSL).run(kind="exposure", unit="weeks", durations=[12, 4], cumulative=False)
+    ran = small(adsl=ADSL).run(kind="exposure", unit="weeks", breaks=[12, 4], cumulative=False)
     levels = ("<4 weeks", "4 to <12 weeks", "≥12 weeks", "Missing")
     assert [ran.values("n", level=level) for level in levels] == [[1, 0], [1, 0], [1, 0], [0, 1]]
     assert "1 with no known duration" in ran.footnotes

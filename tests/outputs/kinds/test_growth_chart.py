@@ -93,6 +93,12 @@ def test_single_children(small):
     assert set(ran.figures[0].data["names"]["name"]) == {"c", "g"}
 
 
+def test_every_childs_curve_keeps_the_table_by_arm(small):
+    ran = small(adsl=ADSL, advs=ADVS).run(kind="growth_chart", subjects="all")
+    assert set(ran.figures[0].data["names"]["name"]) == set("abcdefg")
+    assert ran.row("A")[0] == "7"
+
+
 def test_chosen_percentiles(small):
     ran = small(adsl=ADSL, advs=ADVS).run(kind="growth_chart", percentiles=[50, 97.725])
     assert ran.values("reference", visit="Week 52") == pytest.approx([9.638, 11.974], abs=0.001)

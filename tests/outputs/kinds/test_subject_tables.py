@@ -72,3 +72,23 @@ def test_text_comes_from_a_file_with_its_pictures(small):
     (study.folder / "design.png").write_bytes(b"PNG")
     html = study.run(kind="text", text="notes.md").output.text.html
     assert html == '<h1>Notes</h1>\n<p><img alt="Design" src="data:image/png;base64,UE5H"></p>'
+
+
+def test_disposition_counts_the_deaths_and_the_leavers_that_other_kinds_do(small):
+    adsl = """
+        USUBJID,TRT01A,EOSSTT,DCSREAS,DTHFL,DTHDT,ITTFL
+        1,A,Withdrawn,Moved,,,Y
+        2,A,DISCONTINUED,Moved,,2020-03,Y
+        3,A,,,,,N
+        4,A,COMPLETED,,Y,,Y
+    """
+    study = small(adsl=adsl, adae="USUBJID,AEDECOD,AEOUT\n3,Sepsis,FATAL\n1,Rash,RESOLVED")
+    ran = study.run(kind="disposition", flags={"variable": "ITTFL", "label": "As randomised"})
+    assert ran.row("Died") == ran.row("As randomised") == ["3 (75.0)"]
+    assert ran.tables[0].rows[-1].cells[1].subjects == ("2", "3", "4")
+    assert ran.row("Discontinued") == ran.row("Moved") == ["2 (50.0)"]
+
+
+def test_categories_follow_their_order(small):
+    ran = small(adsl=ADSL).run(kind="demographics", rows={"variable": "SEX", "order": ["U", "M"]})
+    assert [row.cells[0].text for row in ran.tables[0].rows[1:]] == ["U", "M", "F", "Missing"]

@@ -124,3 +124,23 @@ def test_long_terms_wrap_and_lanes_keep_apart(small):
     long = next(text for text in labels.index if text.startswith("word"))
     assert long.split() == term.split()
     assert labels["Next"] >= labels[long] + 13 * len(long.split("\n"))
+
+
+def test_parameters_without_codes_are_found_by_their_usual_ones(small):
+    adlb = "USUBJID,PARAM,ADY,ABLFL,AVAL\nS1,Alanine Aminotransferase (U/L),-1,Y,20"
+    study = small(**TABLES | {"adlb": adlb})
+    assert timeline(study).values("value") == [20]
+    assert study.run(kind="grass_plot", parameters="alt", animate=False).values("baseline") == [20]
+
+
+def test_a_busy_timeline_flattens_its_measurements_to_fit_the_page(small):
+    adae = "USUBJID,AEDECOD,ASTDY\n" + "\n".join(f"S1,Event {day},{day}" for day in range(1, 30))
+    adlb = "USUBJID,PARAMCD,ADY,AVAL\n" + "\n".join(f"S1,{c},3,9" for c in ("ALT", "BILI", "CREAT", "QTCF"))
+    (figure,) = timeline(small(adsl=ADSL, adae=adae, adlb=adlb)).figures
+    assert picture(figure).height <= 720
+
+
+def test_treatment_at_the_cut_off_is_ongoing_without_a_status(small):
+    study = small(adsl="USUBJID,TRT01A,TRTSDT,TRTEDT\nS1,A,2020-01-01,2020-03-01")
+    (figure,) = timeline(study.but(data={"cutoff": "2020-01-31"})).figures
+    assert figure.data["bars"]["when"].str.endswith("to Ongoing").tolist() == [True]

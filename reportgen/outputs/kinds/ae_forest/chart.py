@@ -12,7 +12,7 @@ from reportgen.config.options import Animate
 from reportgen.data.selection import Selection
 from reportgen.model import Figure
 from reportgen.outputs.charts import text
-from reportgen.outputs.charts.axes import Axis
+from reportgen.outputs.charts.axes import Axis, multiples, round_step
 from reportgen.outputs.charts.drawing import Drawing, at, tooltips
 from reportgen.outputs.charts.margins import AXIS_DEPTH, KeyItem, arm_items, key, key_depth
 from reportgen.outputs.charts.theme import BAND, LINE, RULE, by_arm
@@ -58,11 +58,8 @@ def forests(
         title = f"Risk difference from {found.reference} (% points)"
         difference = Axis.around(counts[list(DIFFERENCES)], 0, title=title, grid=True, length=plots - share)
         span = difference.high - difference.low
-        gap = next(
-            s for s in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50) if difference.length * s / span >= 28 or s == 50
-        )
-        ticks = gap * np.arange(np.ceil(difference.low / gap), difference.high // gap + 1)
-        difference = replace(difference, ticks=(ticks + 0.0).tolist())
+        step = min(round_step(max(28 * span / difference.length, 0.1)), 50)
+        difference = replace(difference, ticks=multiples(step, difference.low, difference.high))
     heads = [KeyItem(arm_head(selection.whole, arm, " ")) for arm in found.arms]
     room = height - _TITLES - AXIS_DEPTH - key_depth(heads, width)
     runs = _runs(sizes, room)

@@ -7,13 +7,14 @@ import pandas as pd
 
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.selection import Selection
-from reportgen.errors import InputError, suggest
+from reportgen.errors import InputError
 from reportgen.outputs.anatomy import records as body
 from reportgen.outputs.anatomy.atlas import Atlas
 from reportgen.outputs.anatomy.colours import Colours
 from reportgen.outputs.kind import Results
 from reportgen.outputs.kinds.body_map.options import MapOptions
 from reportgen.outputs.parts.measurements import Series, measurements, parameter_codes
+from reportgen.outputs.parts.naming import spelt
 from reportgen.outputs.parts.tally import describe, tidy
 from reportgen.outputs.parts.visits import by_visit
 from reportgen.stats.rounding import plain, precision, settled
@@ -79,12 +80,8 @@ def _summaries(selection: Selection, options: MapOptions) -> Iterator[Series]:
     rows = rows.assign(AVAL=rows[value], visit=as_text(rows["AVISIT"]).fillna(""))
     visits = levels(data, "AVISIT") if data.has("AVISIT") or options.visits else [""]
     if options.visits:
-        known, wanted = {visit.upper() for visit in visits}, {visit.upper() for visit in options.visits}
-        if strange := [visit for visit in options.visits if visit.upper() not in known]:
-            raise InputError(
-                f'{data.dataset.title} has no visit "{strange[0]}".{suggest(strange[0], visits)}'
-            )
-        rows = rows[rows["visit"].str.upper().isin(wanted)]
+        wanted = spelt(selection, options.visits, visits, f"{data.dataset.title} has no visit")
+        rows = rows[rows["visit"].isin(wanted)]
     codes = as_text(rows["PARAMCD"]).fillna("")
     for code in parameter_codes(selection, options.parameters) if options.parameters else codes.unique():
         own = rows[codes.eq(code)]

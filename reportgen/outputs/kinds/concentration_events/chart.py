@@ -12,9 +12,8 @@ from reportgen.config.options import Animate
 from reportgen.data.selection import Selection
 from reportgen.model import Figure
 from reportgen.outputs.charts.drawing import Drawing, at, dashes, tooltips
-from reportgen.outputs.charts.hatching import PATH_SIZE
 from reportgen.outputs.charts.margins import AXIS_DEPTH, LABEL_WIDTH, KeyItem, key
-from reportgen.outputs.charts.theme import GRID, INK, LINE, MUTED, RULE
+from reportgen.outputs.charts.theme import GRID, INK, LINE, MUTED, PATH_SIZE, RULE
 from reportgen.outputs.kinds.concentration_events import wording
 from reportgen.outputs.kinds.concentration_events.lanes import Sheet, bars, sheets
 from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions

@@ -9,8 +9,9 @@ from reportgen.data.values import as_number
 from reportgen.errors import InputError
 from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions
 from reportgen.outputs.kinds.concentration_events.timing import HOUR, moment, period_of
+from reportgen.outputs.parts.columns import ongoing
 from reportgen.outputs.parts.events import UNCODED, adverse_events
-from reportgen.outputs.parts.fields import Fields, ongoing
+from reportgen.outputs.parts.fields import Fields
 
 NO_PROFILE = "in a subject or period with no concentration shown"
 _BEFORE = "that began before the dose"
@@ -35,7 +36,14 @@ def timed_events(selection: Selection, options: ConcentrationOptions, profiles: 
             f"related: {data.dataset.title} holds no relationship to treatment. Remove `related`, or say which "
             "column has it: variables: {AEREL: COLUMN}"
         )
-    events = adverse_events(selection, ["TRTEMFL"], dataset=dataset, emergent=False, terms=options.terms)
+    events = adverse_events(
+        selection,
+        ["TRTEMFL"],
+        dataset=dataset,
+        where=options.events_where,
+        emergent=False,
+        terms=options.terms,
+    )
     events = events[events["related"]] if options.related else events
     fields = Fields(selection, events, dataset)
     frequent = as_text(data["AEDECOD"]).fillna(UNCODED).value_counts().sort_index()

@@ -16,7 +16,7 @@ def rules(options: ConcentrationOptions, each_dose: bool, collected: bool) -> li
     return [
         f"{origin} An event is shown once, after the last such dose before its start.",
         *[f"Only related events. {RELATED_NOTE}"] * options.related,
-        *[f"Only these terms: {', '.join(options.terms)}."] * bool(options.terms),
+        *options.event_notes,
     ]
 
 

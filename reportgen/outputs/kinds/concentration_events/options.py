@@ -4,11 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from reportgen.config.fields import DatasetName, Many, Words
+from reportgen.config.fields import Many, Words
 from reportgen.config.options import FigureOptions
+from reportgen.outputs.parts.options import EventOptions
 
 
-class ConcentrationOptions(FigureOptions):
+class ConcentrationOptions(EventOptions, FigureOptions):
     """Concentration against hours since the dose, with adverse events as bars in lanes beneath."""
 
     view: Literal["subject", "term"] = "subject"
@@ -17,14 +18,10 @@ class ConcentrationOptions(FigureOptions):
     """Analytes (PARAMCD). By default, all."""
     specimens: Many[Words] = ()
     """Specimens (PCSPEC), each shown on its own. By default, all but urine and faeces."""
-    events: DatasetName | None = None
-    """The dataset of events. By default, the adverse events."""
-    terms: Many[Words] = ()
-    """Keeps events of these terms or classes."""
     related: bool = False
     """Keeps only events that are related to the treatment."""
     subjects: Many[Words] = ()
-    """Subject ids, or with_events, serious, withdrawn or died. By default, all who have a concentration."""
+    """Ids, or any of with_events, died, serious, withdrawn and all. By default, all who have a concentration."""
     scale: Literal["linear", "log"] = "linear"
     """Of the concentration axis."""
     hours: Annotated[float, Field(gt=0)] | None = None

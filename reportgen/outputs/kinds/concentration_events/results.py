@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from reportgen import limits
+from reportgen.data.arms import TOTAL
 from reportgen.data.ordering import natural
 from reportgen.data.selection import Selection
 from reportgen.errors import InputError
 from reportgen.model import Figure
-from reportgen.outputs.charts.axes import Axis
+from reportgen.outputs.charts.axes import Axis, multiples
 from reportgen.outputs.charts.crowds import thinned
 from reportgen.outputs.kind import Results
 from reportgen.outputs.kinds.concentration_events import notes
@@ -133,7 +134,7 @@ def _axes(samples: pd.DataFrame, unit: str, options: ConcentrationOptions) -> tu
     first = min(samples["hour"].min(), 0)
     step = next((step for step in _TICKS if (last - first) / step <= 9), 24 * math.ceil((last - first) / 200))
     low = first - (last - first) * 0.02
-    ticks = [at * step for at in range(math.ceil(low / step), math.floor(last / step) + 1)]
+    ticks = multiples(step, low, last)
     title = f"Concentration ({unit})" if unit else "Concentration"
     log = options.scale == "log"
     y = Axis.around(
@@ -193,7 +194,7 @@ def _by_term(
                 Graph(f"{term}, {name}" if term else name, drawn, had[had["profile"].isin(drawn.index)])
             )
         table = pd.DataFrame(counts, columns=["term", "treatment", "n", "N", "pct", "events", "subjects"])
-        arms = table["treatment"].where(table["treatment"].isin(place), "Total")
+        arms = table["treatment"].where(table["treatment"].isin(place), TOTAL)
         yield replace(
             base,
             graphs=graphs,

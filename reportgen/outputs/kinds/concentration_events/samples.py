@@ -9,9 +9,10 @@ import pandas as pd
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.selection import Selection
 from reportgen.data.values import as_number
-from reportgen.errors import InputError, suggest
+from reportgen.errors import InputError
 from reportgen.outputs.kinds.concentration_events.options import ConcentrationOptions
 from reportgen.outputs.kinds.concentration_events.timing import Timing
+from reportgen.outputs.parts.naming import spelt
 
 _BELOW = r"\s*(<|≤|B\.?L\.?O?\.?Q|BQL|BLLOQ|LLOQ|LOQ|BLD|BELOW|N\.?[DQ]\.?$|NOT (DETECT|QUANTIF))"
 _EXCRETA = r"URINE|FA?ECES|FA?ECAL|STOOL"
@@ -68,13 +69,7 @@ def analytes(selection: Selection, options: ConcentrationOptions, timed: Timing)
 
 
 def _among(values: pd.Series, wanted: Sequence[str], noun: str, selection: Selection) -> pd.Series:
-    known = sorted(values.dropna().unique())
-    for word in wanted:
-        if word.upper() not in map(str.upper, known):
-            message = f'{selection.data().dataset.title} has no {noun} "{word}"'
-            if selection.study.cutoff is None:
-                raise InputError(f"{message}.{suggest(word, known)}")
-            selection.warn(f"{message} up to the cut-off.")
+    spelt(selection, wanted, values.dropna().unique(), f"{selection.data().dataset.title} has no {noun}")
     return values.str.upper().isin([word.upper() for word in wanted]) | (not wanted)
 
 

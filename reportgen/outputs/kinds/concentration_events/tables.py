@@ -17,7 +17,7 @@ def tables(results: Graphs) -> list[Block]:
     profiles = profiles.assign(name=join([profiles["treatment"], profiles["occasion"]], ", "))
     events = pd.concat([graph.events for graph in results.graphs])
     if results.counts is None:
-        return [*_events(results, events, profiles), _concentrations(results, profiles)]
+        return [_concentrations(results, profiles), *_events(results, events, profiles)]
     return [_counts(results.counts, results.collected), *_events(results, events, profiles)]
 
 
@@ -45,6 +45,8 @@ def _events(results: Graphs, events: pd.DataFrame, profiles: pd.DataFrame) -> li
     fields = [Field("Subject", events["subject"], ("USUBJID",))] * (
         by_term or events["subject"].nunique() > 1
     )
+    # A column, not headings, so that a subject's graphs and tables are likelier to share a page.
+    fields += [Field("Treatment", events["profile"].map(profiles["name"]))] * (not by_term)
     fields += [Field("Event", events["term"])] * (not by_term or events["term"].nunique() > 1)
     fields += [field("Start (h)", wording.starts(events)), field("End (h)", wording.ends(events))]
     severity = join([events["severity"], events["serious"].map({True: "Serious"})], ", ")
@@ -53,13 +55,13 @@ def _events(results: Graphs, events: pd.DataFrame, profiles: pd.DataFrame) -> li
         Field("Relationship", events["relationship"]),
     ]
     fields += [detail for detail in details if detail.texts.notna().any()]
-    if by_term:
-        ranked = results.analyte.rows.sort_values("value", ascending=False, kind="stable")
-        peaks = ranked.drop_duplicates("profile").set_index("profile").loc[events["profile"]]
-        times = ["" if row.below else wording.hours(row.hour) for row in peaks.itertuples()]
-        fields += [field("Highest value", wording.amounts(peaks)), field("At (h)", times)]
-    groups = events["profile"].map(profiles["group" if by_term else "name"])
-    return [listing_of(fields, "Events", groups=groups)]
+    if not by_term:
+        return [listing_of(fields, "Events", keys=2)]
+    ranked = results.analyte.rows.sort_values("value", ascending=False, kind="stable")
+    peaks = ranked.drop_duplicates("profile").set_index("profile").loc[events["profile"]]
+    times = ["" if row.below else wording.hours(row.hour) for row in peaks.itertuples()]
+    fields += [field("Highest value", wording.amounts(peaks)), field("At (h)", times)]
+    return [listing_of(fields, "Events", groups=events["profile"].map(profiles["group"]))]
 
 
 def _concentrations(results: Graphs, profiles: pd.DataFrame) -> Table:

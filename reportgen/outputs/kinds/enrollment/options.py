@@ -6,7 +6,8 @@ from typing import Any
 from pydantic import PositiveInt, field_validator, model_validator
 
 from reportgen.config.fields import Day, Many, Settings, VariableName
-from reportgen.config.options import FigureOptions, Population
+from reportgen.config.options import FigureOptions
+from reportgen.outputs.parts.options import EveryoneOptions
 
 
 class Target(Settings):
@@ -23,11 +24,9 @@ class Target(Settings):
         return {"subjects": given} if isinstance(given, str | int) else given
 
 
-class EnrollmentOptions(FigureOptions):
+class EnrollmentOptions(EveryoneOptions, FigureOptions):
     """Cumulative subjects over calendar time, against an optional target, and subjects by site."""
 
-    population: Population | None = Population(label="All subjects assigned to an arm")
-    """Unlike other kinds, this one counts every subject who has an arm, unless told otherwise."""
     date: VariableName | None = None
     """The date of enrolment. By default, that of randomisation, or else of the first dose or of consent."""
     target: Many[Target] = ()

@@ -14,11 +14,11 @@ from reportgen.data.ordering import as_text
 from reportgen.data.selection import Selection
 from reportgen.model import Figure
 from reportgen.outputs.charts import text
-from reportgen.outputs.charts.axes import Axis
+from reportgen.outputs.charts.axes import Axis, multiples, round_step
 from reportgen.outputs.charts.drawing import Drawing, at, dashes, tooltips
 from reportgen.outputs.charts.margins import KeyItem, arm_items, key
 from reportgen.outputs.charts.theme import BAND, COLOURS, DASHES, INK, LINE, MUTED, arm_styles
-from reportgen.outputs.kinds.event_overlay.labels import half_sizes, scatter, stack
+from reportgen.outputs.kinds.event_overlay.labels import half_sizes, scatter
 from reportgen.outputs.kinds.event_overlay.results import AFTER, BEFORE, ON_LINE, Overlay
 from reportgen.stats.rounding import fixed
 
@@ -77,9 +77,8 @@ def _day_axis(days: pd.Series, before: float, after: float) -> Axis:
     """With so many pixels before the first day and after the last, where there are no ticks."""
     low, high = days.min(), max(days.max(), days.min() + 1)
     pixel = (high - low) / (_WIDTH - before - after)
-    step = next(s for p in range(12) for s in (10**p, 2 * 10**p, 5 * 10**p) if s >= 45 * pixel)
-    ticks = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
-    return Axis(low - before * pixel, high + after * pixel, "Study day", ticks=list(ticks), length=_WIDTH)
+    ticks = multiples(round_step(max(45 * pixel, 1)), low, high)
+    return Axis(low - before * pixel, high + after * pixel, "Study day", ticks=ticks, length=_WIDTH)
 
 
 def _units(axis: Axis, pixels: pd.Series) -> pd.Series:
@@ -129,8 +128,10 @@ def _names(ends: pd.DataFrame, x: Axis, y: Axis) -> tuple[pd.DataFrame, np.ndarr
     half = half_sizes(list(names["text"]))
     column = (names["x"].diff() > 2 * half[:, 0].max() + 4).cumsum().to_numpy()
     level = names["y"].to_numpy(copy=True)
-    for near in (column == number for number in np.unique(column)):
-        level[near] = stack(level[near], 2 * half[near, 1], _HEIGHT)
+    rising = np.argsort(level, kind="stable")
+    for near in (rising[column[rising] == number] for number in np.unique(column)):
+        reach = half[near, 1]
+        level[near] = reach + text.stacked((level[near] - reach).tolist(), (2 * reach).tolist(), _HEIGHT)
     names = names.assign(x2=names["x"] + 7, y2=level, tx=names["x"] + 9, ty=level)
     names = names.assign(align="left", weight="bold", leader=abs(level - names["y"]) > 3, shape="")
     return names, np.column_stack([names["tx"] + half[:, 0], level, half])

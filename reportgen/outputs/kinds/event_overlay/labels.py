@@ -57,16 +57,3 @@ def scatter(
 
 def _covered(centres: np.ndarray, half: np.ndarray, points: np.ndarray) -> np.ndarray:
     return (np.abs(centres[:, None] - points) < half).all(axis=2).sum(axis=1)
-
-
-def stack(wanted: np.ndarray, heights: np.ndarray, top: float) -> np.ndarray:
-    """The centres of labels in one column, in their order and near where they are wanted, none overlapping."""
-    order = np.argsort(wanted, kind="stable")
-    centres, floor = wanted.astype(float), 0.0
-    for at in order:
-        centres[at] = max(centres[at], floor + heights[at] / 2)
-        floor = centres[at] + heights[at] / 2
-    for at in order[::-1]:
-        centres[at] = min(centres[at], top - heights[at] / 2)
-        top = centres[at] - heights[at] / 2
-    return centres

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reportgen.config.fields import DatasetName, Many, VariableName, Where, Words
+from reportgen.config.fields import DatasetName, Many, VariableName, Words
 from reportgen.config.options import FigureOptions, MeasurementOptions
 from reportgen.data.ordering import natural
 from reportgen.data.selection import Selection
 from reportgen.outputs.kind import Results
 from reportgen.outputs.parts.cells import left_out
-from reportgen.outputs.parts.choosing import chosen_subjects, events_notes
+from reportgen.outputs.parts.choosing import chosen_subjects
+from reportgen.outputs.parts.columns import term
 from reportgen.outputs.parts.events import of_terms
-from reportgen.outputs.parts.fields import Fields, term
+from reportgen.outputs.parts.fields import Fields
 from reportgen.outputs.parts.measurements import Series, measurements, observed
+from reportgen.outputs.parts.options import EventOptions
 from reportgen.outputs.parts.tally import tidy
 
 ON_LINE, BEFORE, AFTER, UNDATED = (
@@ -31,16 +33,12 @@ _RULE = (
 )
 
 
-class OverlayOptions(MeasurementOptions, FigureOptions):
+class OverlayOptions(MeasurementOptions, EventOptions, FigureOptions):
     """Subjects' lines of one measurement over study day, with the events of another dataset marked on them."""
 
     events: DatasetName = "adcm"
     """The dataset of events: medications, adverse events or anything with a start day (ASTDY) or a day (ADY)."""
-    events_where: Where | None = None
-    """Marks only the events that match."""
-    terms: Many[Words] = ()
-    """Marks only these terms or classes."""
-    label: VariableName | None = None
+    label_by: VariableName | None = None
     """The variable that labels an event. By default the coded term, or else the reported one."""
     subjects: Many[Words] = ()
     """Ids, or any of died, serious, withdrawn and all. By default all of six or fewer, else three with most events."""
@@ -77,7 +75,7 @@ def compute(selection: Selection, options: OverlayOptions) -> Iterator[Overlay]:
         lines, events = (rows[rows["subject"].isin(subjects)] for rows in (lines, events))
         notes = [
             _RULE,
-            *events_notes(options.events_where, options.terms),
+            *options.event_notes,
             *["Several values on one day are drawn as their mean."] * bool(lines["values"].gt(1).any()),
             *left_out([(len(set(named) - measured), "with no value")], "Subjects"),
             *left_out(
@@ -113,7 +111,7 @@ def _events(selection: Selection, options: OverlayOptions) -> pd.DataFrame:
         data["ASTDY"]  # an error, with its remedy, if events have no days
     records = selection.records(dataset=options.events, where=options.events_where)
     fields = Fields(selection, records, options.events)
-    label = fields.variable(options.label).texts if options.label else term(fields, "").texts
+    label = fields.variable(options.label_by).texts if options.label_by else term(fields, "").texts
     earliest, latest = fields.day_bounds(name)
     events = records.assign(
         term=label.fillna(fields.text("PARAM")).fillna("Event"),

@@ -11,7 +11,15 @@ from reportgen.model import Figure
 from reportgen.outputs.charts import text
 from reportgen.outputs.charts.axes import Axis
 from reportgen.outputs.charts.drawing import Drawing, at, tooltips
-from reportgen.outputs.charts.margins import Below, KeyItem, arm_items, key, key_depth, table_margin
+from reportgen.outputs.charts.margins import (
+    LABEL_WIDTH,
+    Below,
+    KeyItem,
+    arm_items,
+    key,
+    key_depth,
+    table_margin,
+)
 from reportgen.outputs.charts.theme import DASHED, INK, LINE, MUTED, RULE, by_arm
 from reportgen.outputs.kinds.growth_chart import curves
 from reportgen.outputs.kinds.growth_chart.options import GrowthOptions
@@ -36,10 +44,10 @@ class _Chart:
         self.step = str(options.animate.by) if options.animate else ""
         self.points = self._children() if options.of_children else self._percentiles()
         self.named = not options.of_children or self.step == "subject" or len(results.children) <= MOST_NAMED
-        arms = () if options.subjects else self.drawing.arms.labels
+        arms = () if options.lists_children else self.drawing.arms.labels
         page, tall = (872, 430) if options.orientation == "landscape" else (656, 680)
         self.width = round(page - table_margin(arms) - 52)
-        heads = sum(text.line_count(text.wrap(arm, 130)) for arm in arms)
+        heads = sum(text.line_count(text.wrap(arm, LABEL_WIDTH)) for arm in arms)
         self.height = max(
             tall - 115 - LINE * heads - round(key_depth(arm_items(self.drawing), self.width)), 200
         )
@@ -209,7 +217,7 @@ class _Chart:
         cells = pd.DataFrame(
             {"x": counts["visit"].map(results.visits), "row": counts["arm"], "text": counts["text"]}
         )
-        if not self.options.subjects:
+        if not self.options.lists_children:
             below.table(cells, drawing.arms.labels, "Number of subjects")
         ticks = drawing.rows("ticks", pd.DataFrame({"x": results.visits.to_numpy()}))
         return [

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from reportgen.config.fields import File, Many, Words
 from reportgen.config.options import FigureOptions, VisitOptions
+from reportgen.outputs.parts.durations import Unit
 
 IndicatorName = Literal[
     "weight", "length", "head_circumference", "bmi", "arm_circumference", "weight_for_length"
@@ -23,17 +24,20 @@ class GrowthOptions(VisitOptions, FigureOptions):
     """The reference curves to draw, such as [3, 15, 50, 85, 97]. By default, those at 0, ±1, ±2 and ±3 SD."""
     treatment_end: Words | None = None
     """The visit, or the age in days, after which curves are dashed. By default, found from the last doses."""
-    age_unit: Literal["days", "weeks", "months", "years"] = "weeks"
+    age_unit: Unit = "weeks"
     """Of the age axis."""
-    curves: Literal["arms", "subjects"] = "arms"
-    """P5, median and P95 of each arm, or each child's own curve."""
     subjects: Many[Words] = ()
-    """Draws these children's own curves, and lists their z-scores."""
+    """Children whose own curves to draw, in place of the arms': ids, or any of died, serious, withdrawn and all."""
+
+    @property
+    def lists_children(self) -> bool:
+        """Whether the table has each child's scores. Everyone's would be too many, so `all` keeps the arms'."""
+        return bool(self.subjects) and "all" not in map(str.lower, self.subjects)
 
     @property
     def of_children(self) -> bool:
         by_subject = self.animate and str(self.animate.by).lower() in ("subject", "usubjid")
-        return self.curves == "subjects" or bool(self.subjects or by_subject)
+        return bool(self.subjects or by_subject)
 
     @model_validator(mode="after")
     def _parameters_suit(self) -> Self:

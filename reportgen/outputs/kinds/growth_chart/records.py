@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from reportgen.data.ordering import as_text, natural
+from reportgen.data.ordering import as_text
 from reportgen.data.selection import Selection
 from reportgen.data.values import as_number
-from reportgen.errors import InputError, some, suggest
+from reportgen.errors import InputError, some
 from reportgen.outputs.kinds.growth_chart.options import GrowthOptions
 from reportgen.outputs.kinds.growth_chart.references import INDICATORS, Indicator, sexes
+from reportgen.outputs.parts.choosing import chosen_subjects
 from reportgen.outputs.parts.measurements import Series, parameter_codes
+from reportgen.outputs.parts.naming import spelt
 from reportgen.outputs.parts.visits import by_visit
 from reportgen.stats.lms import DAYS, whole_days
 
@@ -79,23 +81,13 @@ def _series(
     for series in by_visit(selection, options, ["SEX"], parameters=codes):
         rows = series.records
         if options.subjects:
-            rows = rows[rows["subject"].isin(_chosen(selection, options))]
+            rows = rows[rows["subject"].isin(chosen_subjects(selection, options.subjects))]
         ages, note = _ages(selection, needed=options.indicator != "weight_for_length")
         rows = rows.assign(
             sex=sexes(rows["SEX"], data.dataset.title), age=ages, treated=_treated(selection, options)
         )
         if len(rows):
             yield _converted(indicator, replace(series, records=rows, notes=(*series.notes, *note)))
-
-
-def _chosen(selection: Selection, options: GrowthOptions) -> tuple[str, ...]:
-    known = selection.study.roster["subject"]
-    if strange := sorted(set(options.subjects) - set(known)):
-        problem = f'the study has no subject "{strange[0]}".{suggest(strange[0], known)}'
-        if selection.study.cutoff is None:
-            raise InputError(problem)
-        selection.warn(f"Up to the cut-off, {problem}")
-    return options.subjects
 
 
 def _ages(selection: Selection, needed: bool) -> tuple[pd.Series, list[str]]:
@@ -137,11 +129,8 @@ def age_at(selection: Selection, moment: str) -> float:
     if moment.isdecimal():
         return float(moment)
     visits = as_text(selection.data()["AVISIT"])
-    there = visits.str.casefold().eq(moment.casefold())
-    if not there.any() and selection.study.cutoff is None:
-        hint = suggest(moment, natural(visits.dropna().unique()))
-        raise InputError(f'treatment_end: there is no visit "{moment}".{hint}')
-    return float(_ages(selection, needed=False)[0][there].median())
+    named = spelt(selection, [moment], visits.dropna().unique(), "treatment_end: there is no visit")
+    return float(_ages(selection, needed=False)[0][visits.isin(named)].median())
 
 
 def _treated(selection: Selection, options: GrowthOptions) -> pd.Series | float:

@@ -214,7 +214,7 @@ def _method(options: GrowthOptions, indicator: Indicator, source: str) -> list[s
         notes.append(
             "WHO takes lying length before 24 months and standing height after; values are as recorded."
         )
-    if options.subjects:
+    if options.lists_children:
         return notes
     notes[0] += " Percentages are of those with a score."
     of, given = (" of the z-scores", "as weights ") if indicator.against == "length" else ("", "")

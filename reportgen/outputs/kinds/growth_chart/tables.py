@@ -8,8 +8,8 @@ from reportgen.data.selection import Selection
 from reportgen.model import Cell, Column, Row, Table
 from reportgen.outputs.kinds.growth_chart.options import GrowthOptions
 from reportgen.outputs.kinds.growth_chart.results import PERCENTILES, Growth
-from reportgen.outputs.parts.cells import heading_row
-from reportgen.stats.rounding import DASH, fixed, percent, plain
+from reportgen.outputs.parts.cells import heading_row, share_cell
+from reportgen.stats.rounding import DASH, fixed, plain
 
 HEADS = {"p5": "P5", "median": "Median", "p95": "P95"}
 PLACES = {"age": "Age (days)", "length": "Length (cm)"}
@@ -21,7 +21,11 @@ def value_title(results: Growth) -> str:
 
 
 def tables(results: Growth, selection: Selection, options: GrowthOptions) -> list[Table]:
-    return [_children(results)] if options.subjects else [_by_visit(results, len(selection.arms.labels) > 1)]
+    return (
+        [_children(results)]
+        if options.lists_children
+        else [_by_visit(results, len(selection.arms.labels) > 1)]
+    )
 
 
 def _by_visit(results: Growth, several: bool) -> Table:
@@ -50,9 +54,7 @@ def _by_visit(results: Growth, several: bool) -> Table:
 
 
 def _beyond(count: float, share: float, subjects: Any) -> Cell:
-    if pd.isna(count):
-        return Cell(DASH)
-    return Cell(f"{count:.0f} ({percent(share)})", subjects, share) if count else Cell("0", sort=0.0)
+    return Cell(DASH) if pd.isna(count) else share_cell(int(count), share, subjects)
 
 
 def _children(results: Growth) -> Table:

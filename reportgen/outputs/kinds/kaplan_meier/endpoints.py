@@ -3,17 +3,19 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import get_args
 
 import pandas as pd
 
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.selection import Selection
 from reportgen.data.tables import is_text
-from reportgen.errors import InputError, nearest, suggest
+from reportgen.errors import InputError, nearest
 from reportgen.outputs.kinds.kaplan_meier.options import SurvivalOptions
 from reportgen.outputs.parts.cells import left_out
-from reportgen.outputs.parts.durations import DAYS, Unit, onset_days, study_days
+from reportgen.outputs.parts.durations import Unit, onset_days, study_days, study_status
 from reportgen.outputs.parts.events import adverse_events, emergence_note
+from reportgen.outputs.parts.naming import spelt
 
 _FROM_FIRST_DOSE = "The first dose is on day 1."
 
@@ -53,15 +55,9 @@ def _parameters(selection: Selection, options: SurvivalOptions) -> Iterator[Endp
         if is_text(records[name]):
             records[name] = pd.to_numeric(records[name], errors="coerce")
     known = levels(data, "PARAMCD") if data.has("PARAMCD") else [""]
-    spelt = {code.upper(): code for code in known}
-    for code in options.parameters:
-        if code.upper() not in spelt and selection.study.cutoff is not None:
-            selection.warn(f'{data.dataset.title} has no parameter "{code}" up to the cut-off.')
-            spelt[code.upper()] = code
-        elif code.upper() not in spelt:
-            raise InputError(f'{data.dataset.title} has no parameter "{code}".{suggest(code, known)}')
+    wanted = spelt(selection, options.parameters, known, f"{data.dataset.title} has no parameter")
     codes = as_text(records["PARAMCD"]).fillna("")
-    for code in dict.fromkeys([spelt[code.upper()] for code in options.parameters] or [*known, ""]):
+    for code in wanted or dict.fromkeys([*known, ""]):
         rows = records[codes == code]
         if rows.empty:
             continue
@@ -87,7 +83,10 @@ def _unit(selection: Selection, recorded: pd.Series, label: str) -> Unit:
     """From AVALU, or from a name like "Overall survival (months)"."""
     words = [*as_text(recorded).dropna().str.lower().unique()]
     named = re.findall(r"(?:\(|\bin )(day|week|month|year)s?\b", label.lower())
-    meant = {next((u for u in DAYS if u.startswith(w) or w.startswith(u[:2])), None) for w in words or named}
+    meant = {
+        next((u for u in get_args(Unit) if u.startswith(w) or w.startswith(u[:2])), None)
+        for w in words or named
+    }
     if len(meant) > 1 or None in meant:
         raise InputError(
             f"{selection.data().dataset.title}: the times of {label or 'the event'} are in "
@@ -112,7 +111,7 @@ def _discontinuation(selection: Selection, options: SurvivalOptions) -> Endpoint
     subjects = selection.subjects(["EOSSTT", *["DCSREAS"] * bool(options.reasons)])
     if not selection.data("adsl").has("EOSSTT"):
         raise InputError("the end-of-study status (EOSSTT) is blank throughout. Map it with `variables`.")
-    left = as_text(subjects["EOSSTT"]).str.upper().str.match("DISCONTINUED|WITHDR|TERMINAT|EARLY")
+    left = study_status(subjects["EOSSTT"]).eq("DISCONTINUED")
     if options.reasons:
         known = as_text(selection.data("adsl")["DCSREAS"]).dropna().str.upper().unique()
         wanted = [reason.upper() for reason in options.reasons]

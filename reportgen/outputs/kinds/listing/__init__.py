@@ -1,7 +1,6 @@
 """The kind `listing`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from html import escape
 from itertools import takewhile
 
@@ -13,7 +12,7 @@ from reportgen.data.ordering import as_text, levels, natural
 from reportgen.data.selection import MISSING, Selection
 from reportgen.data.tables import is_date, is_text
 from reportgen.model import Block, Text
-from reportgen.outputs.kind import Kind, Results
+from reportgen.outputs.kind import Kind, Ready, as_they_are
 from reportgen.outputs.kinds.listing.options import ListingOptions, sort_key
 from reportgen.outputs.kinds.listing.presets import PRESETS, Chosen, leaver_fields
 from reportgen.outputs.parts import matching
@@ -27,18 +26,13 @@ _CHANGE_NOTE = (
 _UNEXPLAINED = "Subjects who left because of an adverse event, and have no event above"
 
 
-@dataclass(kw_only=True)
-class Listed(Results):
-    blocks: list[Block]
-
-
-def compute(selection: Selection, options: ListingOptions) -> Iterator[Listed]:
+def compute(selection: Selection, options: ListingOptions) -> Iterator[Ready]:
     preset = PRESETS.get(options.preset or "")
     if options.parameters:
         parameter_codes(selection, options.parameters)  # refuses a code that the data lack
     chosen = _choose(selection, options)
     if chosen.absent:
-        yield Listed(blocks=[Text(f"<p>{escape(chosen.absent)}</p>")])
+        yield Ready(blocks=[Text(f"<p>{escape(chosen.absent)}</p>")])
         return
     peopled = "subject" in chosen.records
     by_arm = (ARM,) if preset and len(selection.arms.labels) > 1 else ()
@@ -64,7 +58,7 @@ def compute(selection: Selection, options: ListingOptions) -> Iterator[Listed]:
     if peopled:
         counts = tally(records, [], selection.arms, {}).rename(columns={"events": "records"})
         numbers = pd.concat([tidy(counts, [], ["n", "records"]), numbers])
-    yield Listed(numbers=numbers, footnotes=notes, blocks=blocks)
+    yield Ready(numbers=numbers, footnotes=notes, blocks=blocks)
 
 
 def _choose(selection: Selection, options: ListingOptions) -> Chosen:
@@ -153,7 +147,7 @@ KIND = Kind(
     title=_title,
     options=ListingOptions,
     compute=compute,
-    present=lambda results, selection, options: results.blocks,
+    present=as_they_are,
     dataset=_dataset,
     closed_only=True,
 )

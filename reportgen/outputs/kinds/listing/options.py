@@ -1,26 +1,13 @@
 """The options of the kind `listing`."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator
 
-from reportgen.config.fields import Many, Settings, VariableName, Words
+from reportgen.config.fields import Many, VariableName, Words
 from reportgen.config.options import Options
-
-
-class ListedColumn(Settings):
-    """A column. The variable's name alone may stand for the block."""
-
-    variable: VariableName
-    """A variable of the dataset, or a subject-level one."""
-    label: Words | None = None
-    """The column's head. By default, the variable's label."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _name_alone(cls, given: Any) -> Any:
-        return {"variable": given} if isinstance(given, str) else given
+from reportgen.outputs.parts.options import ShownVariable
 
 
 def sort_key(text: str) -> tuple[str, bool]:
@@ -40,8 +27,8 @@ class ListingOptions(Options):
 
     preset: Literal["deaths", "serious_events", "discontinuations", "abnormal_labs"] | None = None
     """A ready-made choice of records, with its own dataset, columns, order and grouping."""
-    columns: Many[ListedColumn] = ()
-    """The variables to show. By default the preset's, or else all of the dataset's."""
+    columns: Many[ShownVariable] = ()
+    """Variables of the dataset, or subject-level ones. By default the preset's, or else all of the dataset's."""
     order: Many[Annotated[VariableName, AfterValidator(_checked)]] = ()
     """Variables to sort by; "AVAL desc" sorts downwards. By default the preset's, or else the subject."""
     group: Many[VariableName] | None = None

@@ -9,16 +9,15 @@ from reportgen.data.selection import Selection
 from reportgen.errors import InputError
 from reportgen.outputs.parts import notable
 from reportgen.outputs.parts.cells import NOT_COLLECTED
-from reportgen.outputs.parts.events import NO_ACTION_NOTE
-from reportgen.outputs.parts.fields import (
-    DAY_NOTE,
-    Field,
-    Fields,
+from reportgen.outputs.parts.columns import (
     event_fields,
     last_dose,
     milestones,
+    serious_event_fields,
     value_fields,
 )
+from reportgen.outputs.parts.events import NO_ACTION_NOTE
+from reportgen.outputs.parts.fields import DAY_NOTE, Field, Fields
 from reportgen.outputs.parts.measurements import RANGE
 
 
@@ -56,10 +55,10 @@ def _deaths(selection: Selection) -> Chosen:
     if not selection.data().dataset.is_subject_level:
         raise InputError("the listing of deaths reads the subject-level dataset. Remove `dataset`.")
     records = notable.deaths(selection)
-    known = any(map(selection.data().dataset.find, ["DTHFL", "DTHDT"]))
+    known = notable.deaths_are_known(selection, records)
     known |= selection.has("adae") and any(map(selection.data("adae").has, ["AEOUT", "AESDTH"]))
-    note = "Subjects with a death flag, a date of death or an adverse event with a fatal outcome."
-    return Chosen(records, [note, DAY_NOTE], "" if known or len(records) else "Deaths were not collected.")
+    note = f"Subjects with {notable.DEATH_RULE}."
+    return Chosen(records, [note, DAY_NOTE], "" if known else "Deaths were not collected.")
 
 
 def _death_fields(fields: Fields) -> list[Field]:
@@ -91,8 +90,7 @@ def _collected(selection: Selection, name: str) -> bool:
 
 
 def _serious_fields(fields: Fields) -> list[Field]:
-    usual = [field for field in event_fields(fields) if field.variables != ("AESER",)]
-    return [*_who(fields), *usual, *fields.optional(TRTEMFL="Emergent")]
+    return [*_who(fields), *serious_event_fields(fields), *fields.optional(TRTEMFL="Emergent")]
 
 
 def _discontinuations(selection: Selection) -> Chosen:
