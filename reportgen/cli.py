@@ -150,7 +150,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("init", _init, "Write a study file for a folder of datasets.")
     add("data", type=Path, metavar="DATA_DIR")
-    add("--config", type=Path, metavar="STUDY.yaml", help="the file to write")
+    add("--config", type=Path, metavar="STUDY.yaml", help="the file to write (default: study.yaml)")
 
     add = command("demo", _demo, "Write a demo study and build it.")
     names = ("pilot", "body", "growth", "pk", "committee")

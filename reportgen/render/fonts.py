@@ -1,8 +1,8 @@
 """The packaged typeface, Arimo, as static font files, and the machine's fonts for scripts that it lacks."""
 
 import hashlib
+import io
 import os
-import tempfile
 import unicodedata
 from dataclasses import dataclass, field
 from functools import cache
@@ -12,13 +12,11 @@ from typing import Literal
 
 import fontpkg_arimo
 import uharfbuzz as hb
-from filelock import FileLock
 
-from reportgen.places import cache_home
+from reportgen.render.stock import stocked
 
 Style = Literal["regular", "bold", "italic"]
 
-FAMILY = "Arimo"
 _SOURCES: dict[Style, tuple[str, int]] = {
     "regular": ("Arimo[wght].ttf", 400),
     "bold": ("Arimo[wght].ttf", 700),
@@ -42,19 +40,13 @@ class Face:
 
 
 def font_file(style: Style) -> Path:
-    """A static TrueType file, made from the packaged variable font on first use, and again if damaged."""
-    path = cache_home() / "assets" / _edition() / f"{FAMILY}-{style.title()}.ttf"
-    if not _is_sound(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_suffix(".lock")):
-            if not _is_sound(path):
-                _instantiate(style, path)
-    return path
+    """A static TrueType file, made from the packaged variable font."""
+    return stocked(f"{_edition()}/{packaged(style).name}.ttf", lambda: _instance(style))
 
 
 @cache
 def packaged(style: Style) -> Face:
-    return Face(f"{FAMILY}-{style.title()}")
+    return Face(f"Arimo-{style.title()}")
 
 
 @cache
@@ -160,22 +152,12 @@ def _edition() -> str:
     return f"arimo-{version('fontpkg-arimo')}-fonttools-{version('fonttools')}"
 
 
-def _instantiate(style: Style, path: Path) -> None:
+def _instance(style: Style) -> bytes:
     from fontTools.ttLib import TTFont
     from fontTools.varLib.instancer import instantiateVariableFont
 
     name, weight = _SOURCES[style]
     with TTFont(fontpkg_arimo.ROOT / "files" / name, recalcTimestamp=False) as font:
         instantiateVariableFont(font, {"wght": weight}, inplace=True, updateFontNames=True)
-        handle, draft = tempfile.mkstemp(dir=path.parent, suffix=".part")
-        with os.fdopen(handle, "wb") as file:
-            font.save(file)
-    Path(draft).replace(path)
-    path.with_suffix(".sha256").write_bytes(hashlib.sha256(path.read_bytes()).digest())
-
-
-def _is_sound(path: Path) -> bool:
-    try:
-        return hashlib.sha256(path.read_bytes()).digest() == path.with_suffix(".sha256").read_bytes()
-    except FileNotFoundError:
-        return False
+        font.save(file := io.BytesIO())
+    return file.getvalue()

@@ -172,6 +172,13 @@ def test_a_fault_in_the_study_s_template_has_its_line(study):
             reportgen.build(path, formats="html")
 
 
+def test_an_override_in_the_wrong_folder_is_a_warning(study):
+    (study.folder / "look").mkdir()
+    (study.folder / "look/custom.css").write_text("h1 { color: teal }")
+    built = reportgen.build(study.but(layout={"templates": "look"}).write(TEXT), formats="html")
+    assert [text for text in built.warnings if "Move it to pdf/custom.css or site/custom.css" in text]
+
+
 def test_a_template_that_links_out_of_the_study_is_refused(study, tmp_path):
     (tmp_path / "private.css").write_text("secret")
     (study.folder / "look/site").mkdir(parents=True)

@@ -1,4 +1,4 @@
-// The side bar, which is a drawer on a narrow screen, and the height of the top bar.
+// The side bar, which is a drawer on a narrow screen, the height of the top bar, and the printed footer.
 Reportgen.component("#navigation", (navigation) => {
   const bar = document.querySelector(".bar");
   const button = bar.querySelector(".menu");
@@ -20,4 +20,9 @@ Reportgen.component("#navigation", (navigation) => {
   new ResizeObserver(() => document.documentElement.style.setProperty("--bar", `${bar.offsetHeight}px`)).observe(bar);
   const current = navigation.querySelector("[aria-current]");
   if (current) navigation.scrollTop = current.offsetTop - navigation.clientHeight / 2;
+});
+
+// A loose printed sheet must still say whose it is and who may read it; print.css sets this at each one's foot.
+Reportgen.component("[data-running]", (footer) => {
+  document.documentElement.style.setProperty("--running", `"${CSS.escape(footer.dataset.running)}"`);
 });

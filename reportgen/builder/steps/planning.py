@@ -1,12 +1,12 @@
 """Reads the study file, and says what there is to do."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from reportgen import cache
-from reportgen.builder.blobs import Blob
+from reportgen import cache, places
+from reportgen.builder.blobs import Blob, names_below
 from reportgen.builder.plan import EditionPlan, Job, Look, Plan, Scope
 from reportgen.builder.sources import stamps
 from reportgen.builder.steps.opening import column_cache
@@ -61,7 +61,7 @@ def plan(scope: Scope, epoch: str, kinds: Mapping[str, str], shipped: str) -> Pl
                 _job(p, inputs, cache.key(shared, name, kinds[p.options.kind])) for p in outlined.outputs
             ),
             checksums=provenance.checksums(study.masked if isinstance(study, Concealed) else str),
-            warnings=tuple(warnings),
+            warnings=(*warnings, *_misplaced(provenance.templates)),
         )
 
     editions = []
@@ -79,6 +79,14 @@ def _noting(problems: list[Problem]) -> Iterator[None]:
         yield
     except InputError as error:
         problems += error.problems
+
+
+def _misplaced(templates: Collection[str]) -> Iterator[str]:
+    """Warns of a file that has the name of one of ours but lies outside pdf/ and site/, where we look."""
+    ours = names_below(places.shipped("report_templates"))
+    for name in templates:
+        if meant := [own for own in ours if own.partition("/")[2] == name]:
+            yield f'layout.templates: "{name}" replaces nothing where it is. Move it to {" or ".join(meant)}.'
 
 
 def _editions(config: Config, scope: Scope) -> list[Edition | None]:

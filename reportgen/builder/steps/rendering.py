@@ -1,7 +1,6 @@
 """Calls the renderers. A step gets all that it needs as arguments and returns its files, so it runs anywhere."""
 
 import tempfile
-import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +10,6 @@ from reportgen import cache
 from reportgen.builder.blobs import Blob, Files, names_below, write_files
 from reportgen.builder.plan import Look, Rendered
 from reportgen.builder.steps.appendices import HEADINGS
-from reportgen.errors import InputError, Problem
 from reportgen.model import Identity, Layout, Output, Report
 from reportgen.render import paths
 
@@ -32,7 +30,7 @@ def draw(output_id: str, display: Blob) -> Rendered:
 def site_part(look: Look, shell: Blob, displays: Sequence[Blob]) -> Rendered:
     from reportgen.render import site
 
-    with _root() as root, _own_templates(look):
+    with _root() as root:
         part = site.render_part(_output(shell, displays), _layout(look), root)
         return Rendered(_written(root), part=Blob.pack(part))
 
@@ -60,7 +58,7 @@ def whole_site(
 ) -> Rendered:
     from reportgen.render import site
 
-    with _root() as root, _own_templates(look):
+    with _root() as root:
         unpacked = {name: part.unpack() for name, part in parts.items()}
         site.assemble(_report(look, report, facts), unpacked, root, formats)
         return Rendered(_written(root))
@@ -104,22 +102,6 @@ def _layout(look: Look) -> Layout:
             Layout(**look.layout, logo=logo, templates=templates if look.templates else None),
         )
     return _laid_out[name][1]
-
-
-@contextmanager
-def _own_templates(look: Look) -> Iterator[None]:
-    """A fault in a template is the user's if the study has templates of its own."""
-    import jinja2
-
-    try:
-        yield
-    except jinja2.TemplateError as error:
-        own = {Path(_layout(look).templates or "", name): name for name in look.templates}
-        if not own:
-            raise
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename) in own]
-        place = f"{own[Path(frames[-1].filename)]}:{frames[-1].lineno}" if frames else "layout.templates"
-        raise InputError(Problem(f"{error.message}. Mend the study's own template.", place)) from error
 
 
 @contextmanager

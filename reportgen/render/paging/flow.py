@@ -50,13 +50,25 @@ def _prints(display: Display) -> bool:
     return display.medium != "screen" and not only_profiles
 
 
+def _footnotes(display: Display) -> tuple[str, ...]:
+    """Under a filmstrip, sentences run on: a line for each could cost every page a whole row of frames."""
+    films = [block.animation for block in display.blocks if isinstance(block, Figure) and block.animation]
+    if not any(sum(frame.observed and frame.printed for frame in film.frames) > 2 for film in films):
+        return display.footnotes
+    joined: list[str] = []
+    for note in display.footnotes:
+        runs_on = joined and joined[-1].endswith(".") and note[:1].isupper()
+        joined.append(f"{joined.pop()} {note}" if runs_on else note)
+    return tuple(joined)
+
+
 class _Flow:
     def __init__(self, output: Output, display: Display, body: Body, typeset: Typesetter):
         self.name, self.body, self.typeset = output.heading.id, body, typeset
         self.subtitle = display.subtitle
         self.titles = titles(output, display, body)
         self.source = notes((output.source and f"Source: {output.source}",), body)
-        self.notes, self.endnotes = notes(display.footnotes, body), list[Paragraph]()
+        self.notes, self.endnotes = notes(_footnotes(display), body), list[Paragraph]()
         # Footnotes that would crowd out the table on every page are printed once, after it.
         if _height(self.notes) > _NOTES_SHARE * body.height:
             self.notes, self.endnotes = notes((_SEE_END,), body), self.notes

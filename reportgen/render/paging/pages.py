@@ -10,7 +10,7 @@ from reportgen.render.paging.panels import Panel, Setting
 from reportgen.render.paging.rows import Line, Rows, Run
 from reportgen.render.paging.text import LEADING
 
-PARAGRAPH_TAGS = ("p", "li", "tr", "pre", "h1", "h2", "h3", "h4", "h5", "h6")
+PARAGRAPH_TAGS = ("p", "li", "dt", "dd", "tr", "pre", "h1", "h2", "h3", "h4", "h5", "h6")
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,12 @@ class Painter:
                 f"{self._top - y - size * BASELINE:.2f} Tm{self._lines(setting, size)} ET"
             )
 
+    def unseen(self, paragraph: Paragraph, y: float) -> None:
+        """Text that a search finds, but that leaves no ink."""
+        self._operators.append("q 3 Tr")
+        self.paint(y, paragraph)
+        self._operators.append("Q")
+
     def drawing(self, drawing: Drawing, y: float) -> None:
         self._place(drawing, f"1 0 0 1 {self._left:.2f} {self._top - y - drawing.height:.2f}")
         box = self.frame.box

@@ -10,7 +10,8 @@ from markupsafe import Markup
 from reportgen.model import Display, Heading, Identity, Layout, Output, Text
 from reportgen.render import fonts
 from reportgen.render.paging.flow import paginate
-from reportgen.render.paging.pages import PARAGRAPH_TAGS, Page, Paragraph, Prose
+from reportgen.render.paging.pages import PARAGRAPH_TAGS, Page, Paragraph, Prose, Strip
+from reportgen.render.paging.titles import paragraph
 from reportgen.render.pdf import weasy
 from reportgen.render.pdf.frame import Frame, frame
 from reportgen.render.pdf.lettering import Lettering, missing_warning
@@ -31,11 +32,21 @@ def render_part(
     for page in pages:
         for y, item in page.items:
             painter.paint(y, item)
+        _make_searchable(page, painter)
         title = page.items[0][1]
         assert isinstance(title, Paragraph)
         sheets.append(painter.sheet(title))
     bookmarks = tuple((page.opens, position) for position, page in enumerate(pages) if page.opens)
     return finish(sheets, lettering, warnings, bookmarks)
+
+
+def _make_searchable(page: Page, painter: Painter) -> None:
+    """A subtitle that a figure's own title stands in for is only pixels, so unseen text is laid over it."""
+    subtitle = paragraph(page.opens, painter.frame.box.width, painter.frame.size, "bold")
+    shown = (item.setting.text for _, item in page.items if isinstance(item, Paragraph))
+    tops = [y for y, item in page.items if isinstance(item, Strip)]
+    if tops and subtitle.height and subtitle.setting.text not in shown:
+        painter.unseen(subtitle, tops[0])
 
 
 def lay_out(

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any, get_args
 from urllib.parse import unquote, urlsplit
 
-import jinja2
 import pikepdf
 
-from reportgen.errors import InputError, Problem
+from reportgen.errors import InputError
 from reportgen.model import Layout
 from reportgen.render import fonts, templates
 from reportgen.render.pdf.sheets import OUTPUT_LINK, Box, Drawing, Link, merged
@@ -31,7 +30,8 @@ Or build the site alone, with --format html."""
 
 def draw(name: str, layout: Layout, root: Path | None, **values: object) -> tuple[list[Drawing], list[str]]:
     """The pages of a template, and the warnings that setting them gave."""
-    html = _fill(name, layout, values)
+    logo = f"/logo/logo{layout.logo.suffix}" if layout.logo else ""
+    html = templates.fill(layout, name, layout=layout, logo=logo, **values)
     weasyprint = _library()
     with _warnings() as warnings:
         source = weasyprint.HTML(string=html, base_url=_BASE, url_fetcher=_fetcher(layout, root))
@@ -61,17 +61,6 @@ def revision(layout: Layout) -> tuple[tuple[Path, int, int], ...]:
     """Changes whenever one of the study's own templates or its logo does."""
     paths = [*(sorted(layout.templates.rglob("*")) if layout.templates else ()), *filter(None, [layout.logo])]
     return tuple((path, path.stat().st_mtime_ns, path.stat().st_size) for path in paths if path.is_file())
-
-
-def _fill(name: str, layout: Layout, values: dict[str, object]) -> str:
-    logo = f"/logo/logo{layout.logo.suffix}" if layout.logo else ""
-    try:
-        return templates.environment(layout).get_template(name).render(layout=layout, logo=logo, **values)
-    except jinja2.TemplateError as error:
-        if not layout.templates:
-            raise
-        place = f"{error.name}:{error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else name
-        raise InputError(Problem(f"{error.message}. Mend the study's own template.", place)) from error
 
 
 @cache

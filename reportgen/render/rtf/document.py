@@ -4,16 +4,14 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from PIL import Image
-
 from reportgen.model import Identity, Layout, Output
-from reportgen.render.paging.pages import Item, Page, Paragraph, Picture, Prose, Slice, Strip
+from reportgen.render.paging.pages import Item, Page, Paragraph, Prose, Slice, Strip
 from reportgen.render.paging.text import LEADING, clean, wrap
 from reportgen.render.paging.titles import edition_line, notice_line
 from reportgen.render.pdf.frame import Frame
 from reportgen.render.pdf.parts import lay_out, notice
 from reportgen.render.rtf import prose
-from reportgen.render.rtf.syntax import COLOURS, SLACK, colour, escape, spacer, start, styled, twips
+from reportgen.render.rtf.syntax import COLOURS, SLACK, colour, escape, picture, spacer, start, styled, twips
 from reportgen.render.rtf.tables import TableWriter
 
 _LARGEST_GAP = 10.0
@@ -92,14 +90,5 @@ def _field(name: str) -> str:
 
 def _strip(strip: Strip, above: float) -> str:
     stops = "".join(rf"\tx{twips(picture.x)}" for picture in strip.pictures[1:])
-    return (
-        rf"\pard\plain\fs2\sb{twips(above)}{stops} " + r"\tab ".join(map(_picture, strip.pictures)) + r"\par"
-    )
-
-
-def _picture(picture: Picture) -> str:
-    with Image.open(picture.path) as image:
-        pixels = rf"\picw{image.width}\pich{image.height}"
-    shown = rf"\picwgoal{int(picture.width * 20)}\pichgoal{int(picture.height * 20)}"
-    digits = picture.path.read_bytes().hex("\n", -120)
-    return f"{{\\pict\\pngblip{pixels}{shown}\n{digits}}}"
+    pictures = (picture(shown.path.read_bytes(), shown.width, shown.height) for shown in strip.pictures)
+    return rf"\pard\plain\fs2\sb{twips(above)}{stops} " + r"\tab ".join(pictures) + r"\par"

@@ -1,21 +1,27 @@
 """Sanitised HTML as RTF paragraphs, lists and tables."""
 
+import base64
+import io
 import re
 from html.parser import HTMLParser
 
+from PIL import Image
+
 from reportgen.render.paging.pages import PARAGRAPH_TAGS, Body, Prose
-from reportgen.render.rtf.syntax import border, colour, escape, spacer, start, twips
+from reportgen.render.rtf.syntax import border, colour, escape, picture, spacer, start, twips
 
 _HEADINGS = {f"h{level}" for level in range(1, 7)}
 _LOOKS = {
-    **dict.fromkeys(("strong", "b", "th"), r"\b"),
+    **dict.fromkeys(("strong", "b", "th", "dt"), r"\b"),
     **dict.fromkeys(("em", "i"), r"\i"),
-    **dict.fromkeys(("del", "s"), r"\strike"),
     **dict.fromkeys(_HEADINGS, rf"\b\cf{colour('accent')}"),
+    "u": r"\ul",
     "sub": r"\sub",
     "sup": r"\super",
 }
+_ALIGN = {"center": r"\qc", "right": r"\qr"}
 _INDENT = 18.0
+_TALLEST_PICTURE = 300.0  # as in pdf/report.css
 
 
 def paragraphs(prose: Prose, body: Body) -> list[str]:
@@ -35,7 +41,7 @@ class _Reader(HTMLParser):
         self.count = 0
         self.open: list[str] = []
         self.numbers: list[int | None] = []  # the next number of each open list; None for bullets
-        self.marker = self.text = ""
+        self.marker = self.text = self.align = ""
         self.cells: list[str] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
@@ -49,16 +55,18 @@ class _Reader(HTMLParser):
             number = self.numbers[-1]
             self.marker = r"\bullet\tab " if number is None else rf"{number}.\tab "
             self.numbers[-1] = None if number is None else number + 1
+        elif tag in ("td", "th"):
+            self.align = _ALIGN.get(dict(attrs).get("align") or "", r"\ql")
         if tag == "br":
             self.text += r"\line "
         elif tag == "img":
-            self.handle_data(f"[Picture: {dict(attrs).get('alt') or 'see the PDF'}]")
+            self._picture(dict(attrs).get("src") or "", dict(attrs).get("alt") or "")
         elif tag != "hr":
             self.open.append(tag)
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th"):
-            self.cells.append(self.text)
+            self.cells.append(rf"{self._start(self.body.size)}\intbl{self.align}\sb20\sa20 {self.text}\cell")
             self.text = ""
         elif tag == "tr":
             self._end_row()
@@ -68,6 +76,8 @@ class _Reader(HTMLParser):
             self.end_paragraph()
         if tag in ("ul", "ol") and self.numbers:
             self.numbers.pop()
+            if not self.numbers:
+                self._write(spacer(4))
         if tag in self.open:
             del self.open[-1 - self.open[::-1].index(tag)]
 
@@ -82,22 +92,36 @@ class _Reader(HTMLParser):
     def end_paragraph(self) -> None:
         if not self.text or "tr" in self.open:
             return
-        left = twips(_INDENT * (len(self.numbers) + self.open.count("blockquote")))
+        left = twips(_INDENT * (len(self.numbers) + self.open.count("blockquote") + self.open.count("dd")))
         hanging = rf"\fi-{twips(_INDENT)}\tx{left}" if self.marker else ""
         keep = r"\keepn" if _HEADINGS.intersection(self.open) else ""
         after = 0 if self.numbers else twips(self.body.size / 2)
         self._write(
-            rf"{start(self.body.size + 1)}\li{left}{hanging}\sa{after}{keep} {self.marker}{self.text}\par"
+            rf"{self._start(self.body.size + 1)}\li{left}{hanging}\sa{after}{keep} {self.marker}{self.text}\par"
         )
         self.marker = self.text = ""
+
+    def _start(self, size: float) -> str:
+        # Lines of an exact height would crop a picture.
+        return start(size) + r"\sl0" * ("{\\pict\\" in self.text)
+
+    def _picture(self, address: str, alt: str) -> None:
+        try:
+            content = base64.b64decode(address.partition(",")[2])
+            with Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as image:
+                width, height = image.size
+        except (OSError, ValueError):
+            self.handle_data(alt)  # As the PDF does, which also warns of it.
+            return
+        scale = min(72 / 96, self.body.width / width, _TALLEST_PICTURE / height)
+        self.text += picture(content, width * scale, height * scale)
 
     def _end_row(self) -> None:
         rule = border("b", 0.5, "rule" if "thead" in self.open else "hairline")
         ends = [twips(self.body.width * at / len(self.cells)) for at in range(1, len(self.cells) + 1)]
         shape = "".join(rf"{rule}\cellx{end}" for end in ends)
-        texts = "".join(rf"{start(self.body.size)}\intbl\sb20\sa20 {cell}\cell" for cell in self.cells)
         if self.cells:
-            self._write(rf"\trowd\trgaph0\trleft0{shape}{texts}\row")
+            self._write(rf"\trowd\trgaph0\trleft0{shape}{''.join(self.cells)}\row")
         self.cells, self.text = [], ""
 
     def _write(self, rtf: str) -> None:

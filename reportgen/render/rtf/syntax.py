@@ -1,6 +1,9 @@
 """The small pieces of RTF that everything else is made of."""
 
+import io
 import re
+
+from PIL import Image
 
 from reportgen.render.fonts import Style
 from reportgen.render.paging.panels import Setting
@@ -57,3 +60,11 @@ def spacer(height: float) -> str:
 
 def border(side: str, weight: float, name: str = "rule") -> str:
     return rf"\clbrdr{side}\brdrs\brdrw{twips(weight)}\brdrcf{colour(name)}"
+
+
+def picture(content: bytes, width: float, height: float) -> str:
+    """A PNG or a JPEG, shown at this size in points."""
+    with Image.open(io.BytesIO(content)) as image:
+        pixels = rf"\{'png' if image.format == 'PNG' else 'jpeg'}blip\picw{image.width}\pich{image.height}"
+    digits = content.hex("\n", -120)
+    return f"{{\\pict{pixels}\\picwgoal{int(width * 20)}\\pichgoal{int(height * 20)}\n{digits}}}"

@@ -1,16 +1,14 @@
 """The files that all pages share. A package gets only the scripts and styles of features that it has."""
 
-import hashlib
-import tempfile
 from collections.abc import Collection, Iterable
 from importlib.metadata import version
 from pathlib import Path
 
 from reportgen.model import Layout
-from reportgen.places import cache_home
 from reportgen.render.site.data import write
 from reportgen.render.site.part import Part
-from reportgen.render.templates import find
+from reportgen.render.stock import stocked
+from reportgen.render.templates import source
 
 _SCRIPTS = (
     *("core", "address", "navigation", "search", "chooser", "scroller", "sorting", "table"),
@@ -38,32 +36,17 @@ def logo_path(layout: Layout) -> str:
 
 
 def _joined(layout: Layout, names: Iterable[str]) -> bytes:
-    # Read as text, so that a checkout's line ends or an editor's byte-order mark make no difference.
-    return "\n".join(find(layout, f"site/{name}").read_text("utf-8-sig") for name in names).encode()
+    return "\n".join(source(layout, f"site/{name}") for name in names).encode()
 
 
 def vega() -> bytes:
-    """Vega, Vega-Lite and vega-embed. Bundling takes two seconds, so it is cached with its checksum."""
-    path = cache_home() / "assets" / f"vega-{version('vl-convert-python')}.js"
-    try:
-        checksum, _, bundle = path.read_bytes().partition(b"\n")
-        if checksum == _checksum(bundle):
-            return bundle
-    except FileNotFoundError:
-        pass
+    """Vega, Vega-Lite and vega-embed."""
+    return stocked(f"vega-{version('vl-convert-python')}.js", _bundle).read_bytes()
 
+
+def _bundle() -> bytes:
     import vl_convert
 
     notice = "/* Vega, Vega-Lite, vega-embed: (c) University of Washington and others, BSD-3-Clause */"
     # The bundle declares hundreds of short names at its top level.
-    bundle = f"{notice}\n(() => {{\n{vl_convert.javascript_bundle()}\n}})();\n".encode()  # type: ignore[call-arg]
-    path.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as aside:
-        draft = Path(aside) / path.name
-        draft.write_bytes(_checksum(bundle) + b"\n" + bundle)
-        draft.replace(path)
-    return bundle
-
-
-def _checksum(content: bytes) -> bytes:
-    return f"// {hashlib.sha256(content).hexdigest()}".encode()
+    return f"{notice}\n(() => {{\n{vl_convert.javascript_bundle()}\n}})();\n".encode()  # type: ignore[call-arg]

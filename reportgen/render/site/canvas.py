@@ -8,11 +8,11 @@ from markupsafe import Markup
 
 from reportgen.model import Layout
 from reportgen.render.site.data import DataFolder
-from reportgen.render.templates import environment
+from reportgen.render.templates import fill
 
 
 def render(layout: Layout, template: str, /, **values: Any) -> Markup:
-    return Markup(environment(layout).get_template(f"site/{template}.html").render(values))
+    return Markup(fill(layout, f"site/{template}.html", **values))
 
 
 @dataclass(frozen=True)

@@ -170,6 +170,14 @@ def test_frames_that_are_not_for_print_are_left_out(tmp_path):
     assert [picture.path.name for picture in strip.pictures] == ["all-frame-001.png", "all-frame-003.png"]
 
 
+def test_footnotes_run_on_to_leave_a_filmstrip_its_second_row(tmp_path):
+    notes = (*(f"Note {n}." for n in range(8)), "[a] Marked")
+    made = samples.output(samples.figure(4), footnotes=notes)
+    samples.draw_figures(made, tmp_path, (430, 270))
+    (page,) = pages_of(made, root=tmp_path)
+    assert paragraphs(page)[-3:-1] == [" ".join(notes[:8]), "[a] Marked"]
+
+
 def test_heads_taller_than_a_page_are_refused():
     table = Table((Column("line\n" * 60), Column("B")), (Row((Cell("1"), Cell("2"))),))
     with pytest.raises(InputError, match=r'"one".*column heads'):

@@ -43,6 +43,13 @@ def test_numbers_align_on_the_units_digit_of_the_first(tmp_path):
     assert sevens == pytest.approx([sevens[0]] * 4, abs=0.02)
 
 
+def test_a_subtitle_that_only_the_figure_shows_can_be_searched(tmp_path):
+    made = samples.output(samples.figure(), subtitle="A figure")
+    samples.draw_figures(made, tmp_path, (100, 50))
+    samples.build(tmp_path, made)
+    assert reading.texts(tmp_path / "pdf/one.pdf")[0].count("A figure") == 1
+
+
 def test_text_stays_text(tmp_path):
     odd = "<script></script> {{ 1+1 }} a.b[0]'\" =SUM(A1) (\\) ≥ µ Боль"
     made = samples.output(table_of(odd), subtitle=odd, footnotes=(odd,))

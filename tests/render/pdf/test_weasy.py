@@ -81,13 +81,15 @@ def test_nothing_is_fetched_from_a_server_or_from_other_folders(own, tmp_path):
     ("name", "content", "message"),
     [
         ("cover.html", "\n{% if %}", "pdf/cover.html:2"),
-        ("cover.html", "{{ identity.nothing }}", "nothing"),
+        ("cover.html", "{{ identity.nothing }}", "pdf/cover.html:1: .*nothing"),
+        ("cover.html", "\n{{ identity.study + 1 }}", "pdf/cover.html:2: "),
+        ("cover.html", "Étude", "pdf/cover.html: is not UTF-8"),
         ("frame.html", "<p>Bare</p>", 'id="body"'),
         ("custom.css", ":root { --rule: thick }", "pdf/custom.css:1: --rule must be a plain colour"),
     ],
 )
 def test_a_faulty_override_is_named(own, name, content, message):
-    (own / name).write_text(content)
+    (own / name).write_text(content, "cp1252")
     with pytest.raises(InputError, match=message):
         build(own)
 

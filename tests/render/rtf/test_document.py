@@ -1,3 +1,5 @@
+import base64
+import io
 import re
 import shutil
 import subprocess
@@ -5,6 +7,7 @@ from dataclasses import replace
 
 import pdfplumber
 import pytest
+from PIL import Image
 
 from reportgen.model import Layout, Text
 from reportgen.render import rtf
@@ -24,6 +27,18 @@ def test_heads_are_marked_to_repeat_and_groups_balance(tmp_path):
     assert written.count(r"\pagebb") == 1
     assert written.count(r"\trhdr") == 4
     assert written.count("{") == written.count("}")
+
+
+def test_text_keeps_its_pictures_definitions_and_alignment(tmp_path):
+    Image.new("RGB", (96, 48)).save(file := io.BytesIO(), "JPEG")
+    html = (
+        f'<p><img src="data:image/jpeg;base64,{base64.b64encode(file.getvalue()).decode()}"></p>'
+        '<dl><dt>SAE</dt><dd>Serious</dd></dl><table><tr><td align="right">12</td></tr></table>'
+    )
+    written = rtf.render(samples.output(Text(html)), samples.IDENTITY, Layout(), tmp_path).decode()
+    assert r"\jpegblip\picw96\pich48\picwgoal1440\pichgoal720" in written  # an inch by a half
+    assert r"{\b SAE}\par" in written
+    assert re.search(r"\\qr\S* \{12\}", written)
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")

@@ -130,7 +130,7 @@ def test_a_study_sets_its_own_look(tmp_path):
 
 def test_a_damaged_bundle_in_the_cache_is_made_again(site_cache):
     whole = vega()
-    (cached,) = (site_cache / "assets").iterdir()
+    (cached,) = (site_cache / "assets").glob("*.js")
     cached.write_bytes(cached.read_bytes()[:-1000])
     assert vega() == whole
 

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from reportgen.render.spreadsheet import defused
 from tests.browser import Visit, on_disk
+from tests.render.pdf import reading
 from tests.render.site import sample
 from tests.render.site.sample import NASTY, subject
 
@@ -48,6 +49,15 @@ def test_digits_line_up_and_heads_stay_in_view(visit):
     page.evaluate("scrollTo(0, 2000)")
     bar = page.locator(".bar").bounding_box()
     assert page.locator("thead").bounding_box()["y"] == bar["height"]
+
+
+def test_every_printed_sheet_has_the_heads_and_its_number(visit, tmp_path):
+    page = visit.open("outputs/events.html")
+    head = page.locator("thead button").first.inner_text().splitlines()[0]
+    page.pdf(path=tmp_path / "printed.pdf", width="8in", height="5in", page_ranges="2")
+    (text,) = reading.texts(tmp_path / "printed.pdf")
+    assert head in text
+    assert "Page 2 of" in text
 
 
 def test_every_count_lists_its_subjects(visit):
