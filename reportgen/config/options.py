@@ -95,13 +95,18 @@ class Options(Settings):
         return mapping
 
 
-class MeasurementOptions(Options):
+class SeriesOptions(Options):
     """What outputs of laboratory values, vital signs and other measurements take."""
 
     parameters: Many[Words] = ()
     """Parameter codes (PARAMCD). By default, every parameter with numeric values."""
     timepoints: Many[Words] = ()
-    """Time points (ATPT) to keep. Each is shown on its own."""
+    """Time points (ATPT) to keep."""
+
+
+class MeasurementOptions(SeriesOptions):
+    """What those take that print values rounded."""
+
     decimals: Annotated[int, Field(ge=0, le=8)] | None = None
     """The decimals that the values were recorded with. By default, found from the data."""
 

@@ -125,3 +125,13 @@ def test_counts_need_a_subject_level_dataset(small):
 def test_values_sort_as_people_would():
     ordered = ["<65", "65-80", ">80", "Week 2", "week 10"]
     assert natural(reversed(ordered)) == ordered
+
+
+def test_the_pilots_known_pitfalls_are_read_as_they_are(pilot):
+    study = pilot.open()
+    chemistry = Lookup(study.dataset("adlbc"))
+    assert (chemistry["ANRIND"].eq("N") & chemistry["LBNRIND"].isin(["HIGH", "LOW"])).sum() == 1315
+    assert (chemistry["ANL01FL"].eq("Y").sum(), len(chemistry.dataset)) == (5490, 37132)
+    assert chemistry["ADT"].dt.year.between(2012, 2015).all()
+    events = Lookup(study.dataset("adae"))
+    assert (events["ASTDY"].min(), events.has("AEACN")) == (-6970, False)

@@ -12,6 +12,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from reportgen.config.fields import Many, Settings, Words
+from reportgen.config.options import SeriesOptions
 from reportgen.data.selection import Selection
 from reportgen.model import Block, Cell, Column, Row, Table
 from reportgen.outputs.kind import Kind, Results
@@ -24,7 +25,6 @@ from reportgen.outputs.parts.measurements import (
     parameter_codes,
     shared_footnotes,
 )
-from reportgen.outputs.parts.options import SeriesOptions
 from reportgen.outputs.parts.tally import COUNTS, as_denominators, tally, tidy
 from reportgen.stats.rounding import settled
 

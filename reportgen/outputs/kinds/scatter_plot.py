@@ -68,7 +68,7 @@ def compute(selection: Selection, options: ScatterOptions) -> Iterator[Scatter]:
             "Out of range: by the record's range flag, or else by its own limits. Percentages are of n."
         ] * ranged
         if options.animate and options.animate.between:
-            notes.append("Interpolated frames keep the marks and counts of the visit before.")
+            notes.append("On screen, interpolated frames keep the marks and counts of the visit before.")
         yield Scatter(
             numbers=pd.concat(
                 [

@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from reportgen.config.fields import VariableName
+from reportgen.config.options import SeriesOptions
 from reportgen.data.arms import TOTAL
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.selection import MISSING, Selection
@@ -22,7 +23,6 @@ from reportgen.outputs.parts.measurements import (
     range_of,
     shared_footnotes,
 )
-from reportgen.outputs.parts.options import SeriesOptions
 from reportgen.outputs.parts.tally import COUNTS, as_denominators, tally, tidy
 
 _RANGES = ["Low", "Normal", "High"]

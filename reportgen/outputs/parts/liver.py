@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from reportgen.config.fields import Settings, Words
+from reportgen.config.options import SeriesOptions
 from reportgen.data.selection import Selection
 from reportgen.data.vocabulary import standard_code
 from reportgen.errors import InputError
 from reportgen.outputs.parts import criteria
 from reportgen.outputs.parts.measurements import Series, after_baseline, measurements, parameter_codes
-from reportgen.outputs.parts.options import SeriesOptions
 from reportgen.stats.rounding import settled
 
 BILIRUBIN_LINE = 2.0

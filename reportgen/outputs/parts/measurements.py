@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reportgen.config.options import MeasurementOptions
+from reportgen.config.options import MeasurementOptions, SeriesOptions
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.rules.measurements import against_limits
@@ -17,7 +17,6 @@ from reportgen.data.vocabulary import spellings
 from reportgen.errors import InputError, some
 from reportgen.outputs.parts.cells import left_out
 from reportgen.outputs.parts.naming import spelt
-from reportgen.outputs.parts.options import SeriesOptions
 from reportgen.stats.rounding import precision
 
 RANGE = ("ANRLO", "ANRHI", "ANRIND")

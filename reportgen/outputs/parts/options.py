@@ -29,15 +29,6 @@ class EveryoneOptions(Options):
     """Unlike other kinds, this one counts every subject who has an arm, unless told otherwise."""
 
 
-class SeriesOptions(Options):
-    """What outputs take that read measurements, and print none rounded."""
-
-    parameters: Many[Words] = ()
-    """Parameter codes (PARAMCD). By default, every parameter with numeric values."""
-    timepoints: Many[Words] = ()
-    """Time points (ATPT) to keep."""
-
-
 class EventOptions(Options):
     """What figures take that add the events of a second dataset."""
 

@@ -61,9 +61,9 @@ def by_visit(
 
 
 def changes(series: Series) -> pd.DataFrame:
-    """The records of the visits that follow baseline and have a change. Ask `by_visit` for CHG and POSTBLFL."""
+    """The records of the visits that follow baseline. Ask `by_visit` for CHG and POSTBLFL."""
     records = series.records
-    after = (records["POSTBLFL"].eq("Y") & records["CHG"].notna()).groupby(records["visit"]).transform("any")
+    after = records["POSTBLFL"].eq("Y").groupby(records["visit"]).transform("any")
     return records[after & ~records["ABLFL"].eq("Y").groupby(records["visit"]).transform("mean").gt(0.5)]
 
 
@@ -71,13 +71,13 @@ def as_change(selection: Selection, series: Series, *, anchored: bool = False) -
     """The series with change from baseline in place of AVAL. If `anchored`, it starts at baseline, with zero."""
     selection.data()["CHG"]
     records = changes(series).assign(AVAL=lambda rows: rows["CHG"])
-    if anchored and len(records):
+    if anchored and records["AVAL"].notna().any():
         baseline = series.records[series.records["ABLFL"].eq("Y")]
         baseline = baseline[
             baseline["visit"].isin(baseline["visit"].mode()[:1]) & ~baseline["visit"].isin(records["visit"])
         ]
         records = pd.concat([baseline.assign(AVAL=0.0), records])
-    shown = set(records["visit"].unique())
+    shown = set(records.loc[records["AVAL"].notna(), "visit"].unique())
     series = replace(
         series, records=records, visits=tuple(visit for visit in series.visits if visit in shown)
     )

@@ -1,7 +1,7 @@
 """What timelines and profiles both take."""
 
 from reportgen.config.fields import DatasetName, Many, Words
-from reportgen.outputs.parts.options import SeriesOptions
+from reportgen.config.options import SeriesOptions
 
 
 class HistoryOptions(SeriesOptions):

@@ -148,3 +148,10 @@ def test_a_visit_or_time_point_still_to_come_gets_a_warning(small):
         'ADVS has no visit "Week 9" up to the cut-off.',
         'ADVS has no time point "Standing" up to the cut-off.',
     )
+
+
+def test_a_visit_at_which_nobody_has_a_change_counts_zero(small):
+    adlb = "USUBJID,AVISIT,ADY,AVAL\n1,Baseline,1,5\n1,Week 1,8,7\n2,Week 2,15,9"
+    study = small(adsl="USUBJID,TRT01A\n1,A\n2,A", adlb=adlb)
+    assert study.run(kind="summary_by_visit").row("Week 2")[5:7] == ["0", "–"]
+    assert study.run(kind="box_plot", value="change").values("n") == [1]

@@ -233,7 +233,8 @@ def _drawn(
         ),
     ]
     items = arm_items(drawing, markers=False, lines=True) if len(drawing.arms.labels) > 1 else []
-    items = [replace(item, dash=[1, 0]) for item in items if lines["arm"].eq(item.label).any()]
+    # A patch of colour, as an arm's lines have no one dash.
+    items = [replace(item, shape="square", dash=None) for item in items if lines["arm"].eq(item.label).any()]
     items += [KeyItem("Measurement", INK), KeyItem("Event", INK, "diamond", filled=False)]
     return drawing.figure(
         alt.layer(*layers, *key(drawing, items, _WIDTH)).properties(width=_WIDTH, height=_HEIGHT),

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from reportgen.config.fields import Many, VariableName, Words
-from reportgen.config.options import FigureOptions
-from reportgen.outputs.parts.options import EventOptions, SeriesOptions
+from reportgen.config.options import FigureOptions, SeriesOptions
+from reportgen.outputs.parts.options import EventOptions
 
 
 class GrassOptions(SeriesOptions, EventOptions, FigureOptions):
