@@ -19,7 +19,7 @@ from reportgen.data.tables import Amended, Table, Variable, is_date, is_text
 from reportgen.data.values import date_bounds
 from reportgen.data.vocabulary import FATAL, SUBJECT_LEVEL, SUMMARY_RECORD
 from reportgen.errors import InputError, Problem
-from reportgen.stats.lms import DAYS
+from reportgen.stats.units import DAYS
 
 _ENTRY = ("RFSTDT", "SCRFDT", "RFICDT", "VISIT1DT", "DMDTC")
 _OF_LEAVING = ("EOSDT", "DCSREAS", "DCSREASP", "DISCONFL", "DSRAEFL", "COMPLFL", "VISNUMEN")

@@ -152,6 +152,8 @@ NO_ARM = (
 
 FATAL = r"FATAL|DEATH|DIED"
 """How a fatal outcome (AEOUT) starts."""
+CARRIED_RECORD = r"OCF"
+"""What DTYPE holds on a record that is carried forward."""
 SUMMARY_RECORD = r"LOV|MIN|MAX|WORST|LAST|ENDPOINT"
 """What DTYPE holds on a record that sums up others."""
 

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reportgen.stats.rounding import settled
-
-DAYS = {"days": 1.0, "weeks": 7.0, "months": 30.4375, "years": 365.25}
+from reportgen.stats.units import DAYS
 
 
 def whole_days(age: ArrayLike, unit: str = "days") -> np.ndarray:

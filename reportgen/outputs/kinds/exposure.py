@@ -15,9 +15,9 @@ from reportgen.outputs.kind import Kind, Results
 from reportgen.outputs.parts import cells
 from reportgen.outputs.parts.durations import Unit, treatment_days, unit_note
 from reportgen.outputs.parts.tally import COUNTS, describe, tally, tidy
-from reportgen.stats.lms import DAYS
 from reportgen.stats.rounding import fixed, plain, precision, settled
 from reportgen.stats.summaries import STATISTICS
+from reportgen.stats.units import DAYS
 
 _VARIABLE = "TRTDURD"
 _USUAL: dict[Unit, tuple[float, ...]] = {

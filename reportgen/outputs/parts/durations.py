@@ -7,7 +7,7 @@ import pandas as pd
 from reportgen.data.ordering import as_text
 from reportgen.data.rules.days import study_day
 from reportgen.data.selection import Selection
-from reportgen.stats.lms import DAYS
+from reportgen.stats.units import DAYS
 
 Unit = Literal["days", "weeks", "months", "years"]
 _LEFT_EARLY = "DISCONTINUED|WITHDR|TERMINAT|EARLY"

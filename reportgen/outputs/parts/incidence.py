@@ -16,7 +16,7 @@ from reportgen.outputs.parts.comparison import DIFFERENCES, compared, reference_
 from reportgen.outputs.parts.durations import onset_days, study_days, treatment_days
 from reportgen.outputs.parts.tally import COUNTS, tally, tidy
 from reportgen.stats.intervals import Method, poisson_interval
-from reportgen.stats.lms import DAYS
+from reportgen.stats.units import DAYS
 
 DETAIL = ["variable", "level"]
 """Name a part of a line, such as a severity or a subgroup. Both are empty in the line itself."""

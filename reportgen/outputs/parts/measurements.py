@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text, levels
 from reportgen.data.rules.measurements import against_limits
 from reportgen.data.selection import Selection
-from reportgen.data.vocabulary import spellings
+from reportgen.data.vocabulary import CARRIED_RECORD, SUMMARY_RECORD, spellings
 from reportgen.errors import InputError, some
 from reportgen.outputs.parts.cells import left_out
 from reportgen.outputs.parts.naming import spelt
@@ -24,7 +25,7 @@ RANGE = ("ANRLO", "ANRHI", "ANRIND")
 _ALWAYS = ("AVISIT", "AVISITN", "ADY", "DTYPE", "ANL01FL")
 _RANGES = {"L": "LOW", "N": "NORMAL", "H": "HIGH"}
 DISAGREEMENT = 0.01
-Choice = MeasurementOptions | SeriesOptions
+_DERIVED_RECORD = f"{CARRIED_RECORD}|{SUMMARY_RECORD}|COPY|AVERAGE"
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def parameter_codes(selection: Selection, wanted: Sequence[str], dataset: str | 
 
 def measurements(
     selection: Selection,
-    options: Choice,
+    options: SeriesOptions,
     want: Sequence[str] = (),
     *,
     dataset: str | None = None,
@@ -133,6 +134,7 @@ def measurements(
     if not wanted and data.has("PARAM"):
         names = as_text(data["PARAM"].iloc[[rows[by_code[code][0]] for code in found]]).fillna("")
         found = [code for _, code in sorted(zip(names.str.casefold(), found, strict=True))]
+    recorded = cache(partial(data.texts, "AVAL"))  # of the whole dataset, so made once, and only if needed
     for code in found:
         records = selection.records_at(rows[by_code[code]], ["AVAL", *optional, *_ALWAYS, *want], dataset)
         # Read aside, so that the rule for baseline is a footnote only where BASE, CHG or POSTBLFL is asked for.
@@ -141,14 +143,14 @@ def measurements(
             records["range"] = ranges.array.take(by_code[code])
         series = _series(selection, options, dataset, code, records)
         for part in _by_timepoint(series, points, bool(options.timepoints), pool_timepoints):
-            yield _with_values(selection, part, dataset)
+            yield _with_values(part, recorded)
 
 
 def observed(series: Series) -> Series:
     """The values that were measured, each once: no derived record, and no copy under another visit."""
     records = series.records
     # A parameter that is wholly calculated, such as a corrected QT, has nothing else to show.
-    copied = as_text(records["DTYPE"]).str.contains("OCF|LOV|MIN|MAX|COPY|AVERAGE|WORST|LAST|ENDPOINT")
+    copied = as_text(records["DTYPE"]).str.contains(_DERIVED_RECORD)
     series = series if copied.all() else series.without(copied, "derived from others")
     records = series.records
     keys = [name for name in ("subject", "PARAMCD", "ATPT", "ADY", "AVAL") if name in records]
@@ -162,7 +164,7 @@ def after_baseline(series: Series) -> Series:
 
 
 def _series(
-    selection: Selection, options: Choice, dataset: str | None, code: str, rows: pd.DataFrame
+    selection: Selection, options: SeriesOptions, dataset: str | None, code: str, rows: pd.DataFrame
 ) -> Series:
     data = selection.data(dataset)
     names = as_text(rows["PARAM"]).dropna() if "PARAM" in rows else pd.Series(dtype="str")
@@ -194,7 +196,7 @@ def _series(
 _UNIT = r"\(((?:[^()]|\([^()]*\))*)\)\s*$"
 
 
-def _timepoints(selection: Selection, options: Choice, dataset: str | None) -> list[str]:
+def _timepoints(selection: Selection, options: SeriesOptions, dataset: str | None) -> list[str]:
     data = selection.data(dataset)
     if not data.has("ATPT"):
         if options.timepoints and dataset is None:
@@ -222,10 +224,10 @@ def _by_timepoint(series: Series, points: list[str], chosen: bool, pool: bool) -
             yield replace(series, timepoint=name or "No time point", records=rows)
 
 
-def _with_values(selection: Selection, series: Series, dataset: str | None) -> Series:
+def _with_values(series: Series, recorded: Callable[[], pd.Series]) -> Series:
     missing = series.records["AVAL"].isna()
     if missing.any():
-        texts = selection.data(dataset).texts("AVAL").iloc[series.records.index]
+        texts = recorded().iloc[series.records.index]
         example = texts.dropna().min()
         series = series.without(texts.notna(), f'whose result is text, such as "{example}"')
     return series.without(series.records["AVAL"].isna(), "with no value")

@@ -11,7 +11,7 @@ import pandas as pd
 from reportgen.config.options import VisitOptions
 from reportgen.data.ordering import as_text, natural
 from reportgen.data.selection import Selection
-from reportgen.data.vocabulary import SUMMARY_RECORD
+from reportgen.data.vocabulary import CARRIED_RECORD, SUMMARY_RECORD
 from reportgen.errors import some
 from reportgen.model import Cell, Column, Row, Table
 from reportgen.outputs.parts.cells import arm_head, heading_row
@@ -19,7 +19,6 @@ from reportgen.outputs.parts.measurements import Series, measurements
 from reportgen.outputs.parts.naming import spelt
 
 _UNSCHEDULED = r"(?i)unsched|^uns\b|unplanned"
-_CARRIED = r"OCF"
 
 
 def by_visit(
@@ -91,7 +90,9 @@ def _in_order(records: pd.DataFrame) -> tuple[str, ...]:
 
 def _scheduled(series: Series, options: VisitOptions, chosen: list[str], timeline: bool) -> Series:
     if "DTYPE" not in (options.where or "").upper():
-        series = series.without(as_text(series.records["DTYPE"]).str.contains(_CARRIED), "carried forward")
+        series = series.without(
+            as_text(series.records["DTYPE"]).str.contains(CARRIED_RECORD), "carried forward"
+        )
     repeats = _repeating_visits(series.records)
     if chosen:
         series = replace(series, records=series.records[series.records["visit"].isin(chosen)])

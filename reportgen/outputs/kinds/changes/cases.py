@@ -9,7 +9,7 @@ from reportgen.outputs.parts.durations import study_status, treatment_days
 from reportgen.outputs.parts.events import adverse_events
 from reportgen.outputs.parts.liver import BILIRUBIN_LINE, LINES, LiverCodes, liver_codes, liver_tests
 from reportgen.outputs.parts.tally import tally
-from reportgen.stats.lms import DAYS
+from reportgen.stats.units import DAYS
 
 NEW_CASES = {
     "death": "Deaths",

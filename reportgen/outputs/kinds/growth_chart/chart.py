@@ -25,8 +25,8 @@ from reportgen.outputs.kinds.growth_chart import curves
 from reportgen.outputs.kinds.growth_chart.options import GrowthOptions
 from reportgen.outputs.kinds.growth_chart.results import PERCENTILES, Growth
 from reportgen.outputs.kinds.growth_chart.tables import HEADS, PLACES, value_title
-from reportgen.stats.lms import DAYS
 from reportgen.stats.rounding import fixed, plain
+from reportgen.stats.units import DAYS
 
 MOST_NAMED = 12
 _DOTTED = [1, 3]

@@ -16,7 +16,8 @@ from reportgen.outputs.parts.choosing import chosen_subjects
 from reportgen.outputs.parts.measurements import Series, parameter_codes
 from reportgen.outputs.parts.naming import spelt
 from reportgen.outputs.parts.visits import by_visit
-from reportgen.stats.lms import DAYS, whole_days
+from reportgen.stats.lms import whole_days
+from reportgen.stats.units import DAYS
 
 
 def measured(selection: Selection, options: GrowthOptions) -> Iterator[tuple[Indicator, Series]]:

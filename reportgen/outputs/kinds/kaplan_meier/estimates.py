@@ -13,9 +13,9 @@ from reportgen.outputs.kinds.kaplan_meier.options import SurvivalOptions
 from reportgen.outputs.parts.comparison import reference_arm
 from reportgen.outputs.parts.durations import Unit, unit_note
 from reportgen.outputs.parts.tally import tally, tidy
-from reportgen.stats.lms import DAYS
 from reportgen.stats.rounding import plain, settled
 from reportgen.stats.survival import Curve, log_rank_p
+from reportgen.stats.units import DAYS
 
 MEDIANS = ("median", "median_low", "median_high")
 _STEPS: dict[Unit, tuple[float, ...]] = {
