@@ -24,6 +24,8 @@ _SOURCES: dict[Style, tuple[str, int]] = {
 }
 # Fallbacks that sit well beside Arimo, best first. Any other font comes after them.
 _PREFERRED = ("NotoSans", "SourceHanSans", "DejaVuSans", "Arial", "SegoeUI", "YuGothic", "Hiragino")
+_WINDOWS_ENGLISH = (3, 1, 0x409)
+_BOLD, _REGULAR = 0x20, 0x40  # bits of a font's table OS/2
 
 
 @dataclass(frozen=True)
@@ -149,15 +151,25 @@ def _postscript_name(face: hb.Face) -> str:
 
 @cache
 def _edition() -> str:
-    return f"arimo-{version('fontpkg-arimo')}-fonttools-{version('fonttools')}"
+    return f"arimo-{version('fontpkg-arimo')}-harfbuzz-{hb.version_string()}"
 
 
 def _instance(style: Style) -> bytes:
+    """HarfBuzz fixes the weight, in a twentieth of the time that fontTools takes, but leaves the names."""
     from fontTools.ttLib import TTFont
-    from fontTools.varLib.instancer import instantiateVariableFont
 
     name, weight = _SOURCES[style]
-    with TTFont(fontpkg_arimo.ROOT / "files" / name, recalcTimestamp=False) as font:
-        instantiateVariableFont(font, {"wght": weight}, inplace=True, updateFontNames=True)
+    variable = hb.Face(hb.Blob.from_file_path(fontpkg_arimo.ROOT / "files" / name))
+    choice = hb.SubsetInput()
+    choice.keep_everything()
+    choice.pin_axis_location(variable, "wght", weight)
+    with TTFont(
+        io.BytesIO(choice.subset(variable).blob.data), recalcBBoxes=False, recalcTimestamp=False
+    ) as font:
+        for number, text in {2: style.title(), 4: f"Arimo {style.title()}", 6: packaged(style).name}.items():
+            font["name"].removeNames(number)
+            font["name"].setName(text, number, *_WINDOWS_ENGLISH)
+        if style == "bold":
+            font["head"].macStyle, font["OS/2"].fsSelection = 1, font["OS/2"].fsSelection & ~_REGULAR | _BOLD
         font.save(file := io.BytesIO())
     return file.getvalue()

@@ -3,6 +3,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -11,7 +12,9 @@ from PIL import Image
 from reportgen.builder.outputs.outline import read_study_file
 from reportgen.errors import InputError
 from reportgen.model import FRAME
-from reportgen.render.images import specs, vega
+from reportgen.render.images import raster, specs, vega
+from reportgen.render.images.film import Film
+from tests.render.images.samples import alike
 
 ADSL = """
     USUBJID,TRT01A,SEX,AGE,TRTSDT
@@ -240,3 +243,20 @@ def test_a_summary_with_no_subjects(small):
     study = small(adsl=ADSL, sites="COUNTRY,PLANNED\nJP,12\nUS,30")
     spec = chart("bar", x={"field": "PLANNED", "type": "quantitative"}, y={"field": "COUNTRY"})
     assert study.run(kind="chart", dataset="sites", spec=spec).values("value", country="US") == [30]
+
+
+@pytest.mark.parametrize(
+    ("spec", "plain"),
+    [
+        (chart(x=AGE, y=VALUE, color={"field": "arm"}), True),
+        (chart("line", x={"field": "ADTM", "type": "temporal"}, y=VALUE), True),
+        (chart(x={"field": "arm"}, y=VALUE | {"aggregate": "mean"}), False),
+        (chart("boxplot", y=VALUE), False),
+    ],
+)
+def test_frames_share_one_run_only_if_rows_are_merely_placed(study, spec, plain):
+    (figure,) = study.run(kind="chart", dataset="adlb", spec=spec, animate={"by": "visit"}).figures
+    assert figure.plain is plain
+    if plain:
+        quick, slow = (Film(own).frames(2, range(2)) for own in (figure, replace(figure, plain=False)))
+        assert all(alike(*map(raster.image, pair)) for pair in zip(quick, slow, strict=True))

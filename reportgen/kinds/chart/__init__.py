@@ -15,11 +15,25 @@ from reportgen.data.tables import is_text
 from reportgen.errors import some
 from reportgen.kinds.chart import fields, loading, schema, styling, tables, universal_time
 from reportgen.kinds.chart.fixed_scales import steady
-from reportgen.kinds.chart.walking import Spec, blocks, encodings, listed
+from reportgen.kinds.chart.walking import FACETS, Spec, blocks, encodings, listed, views
 from reportgen.model import Block
 from reportgen.plugin import Drawing, FigureOptions, InputError, Kind, Results, Selection
 
 _COMPUTING = {"aggregate", "bin", "transform"}
+# With none of these, each row's mark is placed without regard to any other row.
+_ENTANGLING = {
+    *_COMPUTING,
+    *FACETS,
+    "repeat",
+    "params",
+    "expr",
+    "timeUnit",
+    "impute",
+    "projection",
+    "sort",
+    "url",
+}
+_PLAIN_MARKS = {"point", "circle", "square", "text", "tick", "rule", "line"}
 
 
 class ChartOptions(FigureOptions):
@@ -39,6 +53,7 @@ class ChartPlan:
     rows: pd.DataFrame | None
     gliding: tuple[str, ...] = ()
     tabled: frozenset[str] = frozenset()
+    plain: bool = False
 
 
 @dataclass(kw_only=True)
@@ -91,9 +106,14 @@ def _plan(selection: Selection, options: ChartOptions, by: str | None) -> ChartP
             "animate.between: frames repeat and nothing glides, as that needs one record for each subject in a "
             "frame, and a quantitative variable."
         )
-    return ChartPlan(
-        spec, title, names, rows, gliding, frozenset(printed_frames(list(frames), animate.print))
-    )
+    tabled = frozenset(printed_frames(list(frames), animate.print))
+    return ChartPlan(spec, title, names, rows, gliding, tabled, plain=not loose and _only_places_rows(spec))
+
+
+def _only_places_rows(spec: Spec) -> bool:
+    marks = [view["mark"] for view in views(spec) if "mark" in view]
+    types = {mark.get("type") if isinstance(mark, dict) else mark for mark in marks}
+    return types <= _PLAIN_MARKS and not any(block.keys() & _ENTANGLING for _, block in blocks(spec))
 
 
 def _gliding(spec: Spec, rows: pd.DataFrame) -> tuple[str, ...]:
@@ -149,7 +169,7 @@ def present(results: Chart, selection: Selection, options: ChartOptions) -> list
     title = Drawing(selection, plan.title).title
     alt = plan.spec.get("description") or options.title or plan.title or "A chart."
     glides = {fields.ROWS: Glide(plan.gliding, ("subject",))} if plan.gliding else None
-    return [Sketch(plan.spec, data, title, alt, plain=False, glides=glides), *results.tables]
+    return [Sketch(plan.spec, data, title, alt, plain=plan.plain, glides=glides), *results.tables]
 
 
 KIND = Kind(

@@ -1,6 +1,5 @@
 """The files of one figure."""
 
-import json
 from pathlib import Path
 
 from PIL import Image
@@ -8,7 +7,7 @@ from PIL import Image
 from reportgen.errors import some
 from reportgen.model.figures import Figure
 from reportgen.render import paths
-from reportgen.render.images import gif, glyphs, png, specs, svg, titles, vega
+from reportgen.render.images import compositing, gif, glyphs, png, raster, specs, svg, titles, vega
 from reportgen.render.images.film import Film
 
 
@@ -27,8 +26,7 @@ def render(figure: Figure, stem: str, root: Path) -> list[str]:
             (root / frame_pngs[position]).write_bytes(content)
     if figure.animation:
         (root / paths.gif(stem)).write_bytes(gif.encode(film, figure.animation))
-    specification = json.dumps(specs.standalone(figure, film.titles), separators=(",", ":"))
-    (root / paths.specification(stem)).write_bytes(specification.encode())
+    (root / paths.specification(stem)).write_bytes(specs.standalone(figure, film.titles).encode())
     if missing := glyphs.missing(film.characters()):
         shown = some(f"{character} (U+{ord(character):04X})" for character in missing)
         return [
@@ -44,4 +42,5 @@ def picture(figure: Figure, frame: int | None = None, scale: float = 1) -> Image
     whole = vega.direct_svg(specs.with_data(figure.spec, specs.frame_data(figure, frame)))
     size = svg.parse(whole)
     chart = svg.SvgDrawing(size.width, size.height, size.origin, "", (svg.SvgPart((), whole),))
-    return titles.titled(chart, titles.wrapped(figure, chart.width)).raster(scale, frame).convert("RGB")
+    titled = titles.titled(chart, titles.wrapped(figure, chart.width))
+    return raster.image(compositing.whole_frame(titled, scale, frame)).convert("RGB")

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from html import unescape
 
-from PIL import Image
-
 from reportgen.model.figures import Figure
 from reportgen.render.images import batch_frames, compositing, palette, specs, svg, titles, vega
+from reportgen.render.images.palette import Pixels
 
 _TEXT = re.compile(r">([^<]+)</t(?:ext|span)>")
 
@@ -24,11 +23,10 @@ class Film:
         self.titles = titles.wrapped(figure, self.width)
         self._drawings = [titles.titled(chart, self.titles) for chart in charts]
 
-    def frames(self, scale: float, positions: Sequence[int]) -> Iterator[Image.Image]:
-        """Opaque pictures, four bytes to the pixel."""
+    def frames(self, scale: float, positions: Sequence[int]) -> Iterator[Pixels]:
         if len(self._drawings) == 1:
             return compositing.frames(self._drawings[0], scale, positions)
-        return (self._drawings[position].raster(scale, position) for position in positions)
+        return (compositing.whole_frame(self._drawings[position], scale, position) for position in positions)
 
     def characters(self) -> set[str]:
         """Every character that is drawn."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from PIL import GifImagePlugin, Image
 
 from reportgen.model.figures import Animation
@@ -27,56 +28,43 @@ def scale_for(width: int) -> float:
 
 
 def encode(film: Film, animation: Animation) -> bytes:
-    changes: list[tuple[np.ndarray, palette.Colours]] = []
-    previous, exact = None, film.colours()
-    for picture in film.frames(scale_for(film.width), range(len(animation.frames))):
-        pixels = palette.pixels(picture)
-        if previous is None:
-            exact += palette.flat(pixels.reshape(picture.height, picture.width))
-        changed = np.arange(len(pixels)) if previous is None else np.flatnonzero(pixels != previous)
-        changes.append((changed.astype(np.int32), pixels[changed] & np.uint32(palette.WHITE)))
-        previous = pixels
-    colours, counts = np.unique(np.concatenate([values for _, values in changes]), return_counts=True)
-    chosen = palette.choose(colours, counts, exact, 255, _UNSEEN)
-    return b"".join(_blocks(changes, colours, chosen, picture.size, animation))
+    frames = film.frames(scale_for(film.width), range(len(animation.frames)))
+    previous = first = next(frames)
+    places, values = [np.arange(first.size)], [first.ravel()]
+    for frame in frames:
+        places.append(np.flatnonzero(frame != previous))
+        values.append(frame.ravel()[places[-1]])
+        previous = frame
+    which, colours = pd.factorize(np.concatenate(values))
+    chosen = palette.choose(colours, np.bincount(which), film.colours() + palette.flat(first), 255, _UNSEEN)
+    entries = np.split(chosen.entry[which], np.cumsum([len(changed) for changed in places[:-1]]))
+    return b"".join(_blocks(list(zip(places, entries, strict=True)), chosen.rgb, first.shape, animation))
 
 
 def _blocks(
-    changes: list[tuple[np.ndarray, palette.Colours]],
-    colours: palette.Colours,
-    chosen: palette.Palette,
-    size: tuple[int, int],
-    animation: Animation,
+    changes: list[tuple[np.ndarray, np.ndarray]], rgb: bytes, shape: tuple[int, ...], animation: Animation
 ) -> Iterator[bytes]:
-    width, height = size
-    transparent = len(chosen.rgb) // 3
-    entry_of = np.zeros(palette.WHITE + 1, np.uint8)
-    entry_of[colours] = chosen.entry
-    screen = Image.new("P", size)
-    screen.putpalette(chosen.rgb + b"\xff\xff\xff")
+    """`changes` are, for each frame, the places of the pixels that change, and their entries in the palette."""
+    height, width = shape
+    transparent = len(rgb) // 3
+    screen = Image.new("P", (width, height))
+    screen.putpalette(rgb + b"\xff\xff\xff")
     info = {"transparency": transparent} | ({"loop": 0} if animation.loop else {})
     yield from GifImagePlugin.getheader(screen, info=info)[0]
     shown = np.full(width * height, transparent, np.uint8)
-    for position, (places, values) in enumerate(changes):
-        entries = entry_of[values]
-        differs = entries != shown[places]
+    for position, (places, entries) in enumerate(changes):
+        differs = entries != shown[places]  # Two colours may share an entry.
         places, entries = places[differs], entries[differs]
         shown[places] = entries
-        patch = np.full(width * height, transparent, np.uint8)
-        patch[places] = entries
-        box = (0, 0, 1, 1)
-        if len(places):
-            columns = places % width
-            box = (
-                int(columns.min()),
-                int(places[0]) // width,
-                int(columns.max()) + 1,
-                int(places[-1]) // width + 1,
-            )
+        # Only the box around the changes is stored, and within it all else is transparent.
+        patch = np.full(shape, transparent, np.uint8)
+        patch.ravel()[places] = entries
+        top, bottom = (int(places[0]) // width, int(places[-1]) // width + 1) if len(places) else (0, 1)
+        columns = np.flatnonzero(patch[top:bottom].min(axis=0) != transparent).tolist() or [0]
         seconds = animation.hold if position == len(changes) - 1 else animation.seconds
         yield from GifImagePlugin.getdata(
-            Image.frombuffer("P", size, patch, "raw", "P", 0, 1).crop(box),
-            box[:2],
+            Image.fromarray(patch[top:bottom, columns[0] : columns[-1] + 1]),
+            (columns[0], top),
             duration=_milliseconds(seconds),
             disposal=_KEEP_PREVIOUS,
             transparency=transparent,

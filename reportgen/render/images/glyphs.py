@@ -1,10 +1,12 @@
 """Characters that would be drawn as empty boxes."""
 
+import numpy as np
+
 from reportgen.render.fonts import invisible
-from reportgen.render.images import sprites, titles, typeface
+from reportgen.render.images import raster, svg, titles, typeface
 
 _IN_NO_FONT = "\U0010fffd"
-_CELL = (-titles.SIZE, -2 * titles.SIZE, 3 * titles.SIZE, titles.SIZE)
+_CELL = 4 * titles.SIZE  # the side of the square that each character is drawn in
 
 
 def missing(characters: set[str]) -> list[str]:
@@ -12,7 +14,9 @@ def missing(characters: set[str]) -> list[str]:
     foreign = sorted(c for c in characters if not typeface.COMMON.fullmatch(c) and not invisible(c))
     if not foreign:
         return []
-    box, *drawn = sprites.draw([(titles.element(text), _CELL, 0, 0) for text in [_IN_NO_FONT, *foreign]], 1)
-    return [
-        character for character, sprite in zip(foreign, drawn, strict=True) if sprite.opacity == box.opacity
-    ]
+    cells = (
+        f"{svg.shift(_CELL / 4, (at + 0.75) * _CELL)}{titles.element(text)}</g>"
+        for at, text in enumerate([_IN_NO_FONT, *foreign])
+    )
+    box, *drawn = np.split(raster.pixels("".join(cells), _CELL, _CELL * (len(foreign) + 1)), len(foreign) + 1)
+    return [character for character, cell in zip(foreign, drawn, strict=True) if np.array_equal(cell, box)]

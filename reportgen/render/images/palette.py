@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from PIL import Image, ImageColor
+from PIL import ImageColor
 
 Colours = NDArray[np.uint32]
 """Red in the lowest byte, then green, then blue."""
+Pixels = NDArray[np.uint32]
+"""The rows of a picture, as colours with their opacity in the highest byte."""
 
 WHITE = 0xFFFFFF
 
@@ -24,11 +26,6 @@ class Palette:
     error: NDArray[np.float32]
 
 
-def pixels(picture: Image.Image) -> Colours:
-    """The pixels of an opaque RGBA or RGBX picture, row after row, with 255 in the highest byte."""
-    return np.frombuffer(picture.tobytes(), "<u4")
-
-
 def named(paints: Iterable[str]) -> list[int]:
     """The plain colours among these CSS paints."""
     colours = {WHITE}
@@ -38,7 +35,7 @@ def named(paints: Iterable[str]) -> list[int]:
     return sorted(colours)
 
 
-def flat(rows: Colours) -> list[int]:
+def flat(rows: Pixels) -> list[int]:
     """The colours that fill a patch somewhere, as those of a legend's translucent symbols do."""
     corner = rows[:-2, :-2]
     even = (corner == rows[2:, :-2]) & (corner == rows[:-2, 2:]) & (corner == rows[2:, 2:])
@@ -59,6 +56,7 @@ def choose(
     widespread = counts[common] >= counts.sum() / 500
     first = common[np.isin(colours[common] & WHITE, exact) | widespread][: size * 3 // 4].tolist()
     weight = np.sqrt(counts).astype(np.float32)
+    lengths = np.square(channels).sum(axis=0)
     entry = np.zeros(len(colours), np.uint8)
     squared = np.full(len(colours), np.inf, np.float32)
     chosen: list[int] = []
@@ -69,7 +67,8 @@ def choose(
             pick = int(np.argmax((squared - enough**2 / 2) * weight * (squared > enough**2)))
         else:
             break
-        distance = np.square(channels - channels[:, pick, None]).sum(axis=0)
+        # These are whole numbers below 2**24, so they are exact in any order of adding, and on any machine.
+        distance = lengths + lengths[pick] - (2 * channels[:, pick]) @ channels
         entry[distance < squared] = len(chosen)
         np.minimum(squared, distance, out=squared)
         chosen.append(pick)

@@ -1,8 +1,10 @@
-"""Ask Vega about a few rows of a moving mark, and work out the rest.
+"""Asks Vega to draw a few rows of a moving mark, and works out the rest.
 
-Rows that agree in every column the mark reads look the same, so one of them is enough. Points and texts that
-differ only along a linear or log axis lie between the two at its ends, so those two are enough.
-The rows that Vega is asked about are called probes.
+A scatter of 250 subjects in 51 frames has 12,750 rows but only three looks, one for each arm. Vega draws two points
+of each look, called probes: one at the lowest x and y, and one at the highest. Every other point is the same shape,
+at its place between the two.
+
+A column that does anything more than place the mark along a linear or log axis is part of the look.
 """
 
 import re
@@ -56,38 +58,31 @@ def plan(
         or any(t["type"] not in ("filter", "formula") for t in transforms)
     ):
         return None
-    axes = _free_axes(mark, transforms, scales, rows) if mark["type"] in ("symbol", "text") else {}
     columns = _read(rows, [encoding, transforms])
     if any(pd.api.types.infer_dtype(rows[column]).startswith("mixed") for column in columns):
         return None
-    alike = _plan(rows, columns, {})
-    if not axes:
-        return alike
-    between = _plan(rows, columns, axes)
-    return between if len(between.probes) < len(alike.probes) else alike
-
-
-def _plan(rows: pd.DataFrame, columns: list[str], axes: dict[str, tuple[str, bool]]) -> RepresentativeRows:
+    axes = _free_axes(mark, transforms, scales, rows)
     free = [field for field, _ in axes.values()]
     rows = rows[np.isfinite(rows[free].to_numpy(float, na_value=np.nan)).all(axis=1)]
-    looks = [column for column in columns if column not in free]
-    group = np.zeros(len(rows), np.intp)
-    if looks:
-        group = rows.groupby(looks, sort=False, dropna=False, observed=True).ngroup().to_numpy(np.intp)
-    lows = rows[columns].iloc[np.unique(group, return_index=True)[1]].reset_index(drop=True)
-    highs, along = lows.copy(), {}
+    look = np.zeros(len(rows), np.intp)
+    if looks := [column for column in columns if column not in free]:
+        look = rows.groupby(looks, sort=False, dropna=False, observed=True).ngroup().to_numpy(np.intp)
+    first = np.unique(look, return_index=True)[1]
+    probes, along = rows[columns].iloc[np.tile(first, 2)].reset_index(drop=True), {}
     for axis, (field, logarithmic) in axes.items():
-        values = pd.Series(rows[field].to_numpy(float))
-        ends = values.groupby(group).agg(["min", "max"])
-        lows[field], highs[field] = ends["min"], ends["max"]
-        straight = np.log if logarithmic else np.asarray
-        least, most = (straight(ends[end].to_numpy()[group]) for end in ("min", "max"))
-        along[axis] = (straight(values.to_numpy()) - least) / np.where(most > least, most - least, 1)
-    probes = pd.concat([lows, highs], ignore_index=True) if axes else lows
+        values = rows[field].to_numpy(float)
+        least, most = values[first], values[first]
+        np.minimum.at(least, look, values)
+        np.maximum.at(most, look, values)
+        probes[field] = np.concatenate([least, most])
+        values, least, most = (
+            np.log([values, least[look], most[look]]) if logarithmic else (values, least[look], most[look])
+        )
+        along[axis] = (values - least) / np.where(most > least, most - least, 1)
     probes[LABEL] = probes.index
-    return RepresentativeRows(
-        probes, rows[FRAME].to_numpy(np.intp), group, group + (len(lows) if axes else 0), along
-    )
+    if not axes:
+        return RepresentativeRows(probes[: len(first)], rows[FRAME].to_numpy(np.intp), look, look, along)
+    return RepresentativeRows(probes, rows[FRAME].to_numpy(np.intp), look, look + len(first), along)
 
 
 def _free_axes(
@@ -95,7 +90,7 @@ def _free_axes(
 ) -> dict[str, tuple[str, bool]]:
     """The axes whose column does nothing but place the mark, each with that column and whether it is log."""
     encoding, axes = mark["encode"]["update"], {}
-    for axis in ("x", "y"):
+    for axis in ("x", "y") if mark["type"] in ("symbol", "text") else ():
         channel = encoding.get(axis)
         field = channel.get("field") if isinstance(channel, dict) else None
         if not isinstance(field, str) or field not in rows or rows[field].dtype.kind not in "iuf":

@@ -14,8 +14,12 @@ _LISTS = ("layer", "vconcat", "hconcat", "concat")
 
 
 def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows as JSON values: missing and infinite numbers are null, dates are ISO text."""
-    return json.loads(rows.to_json(orient="records", double_precision=15, date_format="iso"))
+    return json.loads(_json(rows))
+
+
+def _json(rows: pd.DataFrame) -> str:
+    """Missing and infinite numbers are null, and dates are ISO text."""
+    return rows.to_json(orient="records", double_precision=15, date_format="iso")
 
 
 def moving(figure: Figure) -> set[str]:
@@ -41,8 +45,8 @@ def with_data(spec: Mapping[str, Any], data: Mapping[str, pd.DataFrame]) -> Spec
     return {**spec, "datasets": {**spec.get("datasets", {}), **datasets}}
 
 
-def standalone(figure: Figure, titles: Sequence[Sequence[str]]) -> Spec:
-    """The figure with its data and title (`titles` has each frame's lines), and a slider if it moves."""
+def standalone(figure: Figure, titles: Sequence[Sequence[str]]) -> str:
+    """The figure as JSON, with its data and title (`titles` has each frame's lines), and a slider if it moves."""
     spec = _following_slider(figure.spec, moving(figure))
     text: Any = list(titles[0])
     if figure.animation:
@@ -55,7 +59,12 @@ def standalone(figure: Figure, titles: Sequence[Sequence[str]]) -> Spec:
         text = {"expr": f"frame_titles[{FRAME}]"}
     title = {"text": text, "anchor": "start", "fontSize": 12, "fontWeight": "bold"}
     head = {"$schema": "https://vega.github.io/schema/vega-lite/v6.json", "description": figure.alt}
-    return with_data({**head, **spec, "title": title}, figure.data)
+    datasets = {name: json.dumps(rows) for name, rows in spec.pop("datasets", {}).items()}
+    datasets |= {name: _json(rows) for name, rows in figure.data.items()}
+    listed = ",".join(f"{json.dumps(name)}:{rows}" for name, rows in datasets.items())
+    # The rows are JSON already, and they are nearly all of the file.
+    rest = json.dumps({**head, **spec, "title": title}, separators=(",", ":"))
+    return f'{rest.removesuffix("}")},"datasets":{{{listed}}}}}'
 
 
 def frame_data(figure: Figure, frame: int) -> dict[str, pd.DataFrame]:

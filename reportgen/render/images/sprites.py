@@ -2,59 +2,82 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from html import unescape
+from typing import Any, NamedTuple
 
+import numpy as np
 from fontTools.pens.boundsPen import ControlBoundsPen
 from fontTools.svgLib.path import parse_path
-from PIL import Image, ImageChops
+from PIL import Image
 
-from reportgen.render.images import typeface
-from reportgen.render.images.svg import Box, attribute, paints, rasterise
+from reportgen.render.images import raster, typeface
+from reportgen.render.images.palette import Pixels
+from reportgen.render.images.svg import Box, attribute
 
 _SHEET_WIDTH = 1024
 _SHEET_HEIGHT = 4096
 _LONGEST_PATH = 2_000  # characters; longer outlines are quicker to draw than to measure
-_DARK = re.compile(r"black|#[0-3]{3}|#(?:[0-3][0-9a-fA-F]){3}")
 _TRANSFORM = re.compile(r"(?:translate\(0,0\))?( rotate\([^)]*\))?")
 
 
-@dataclass(frozen=True)
-class Sprite:
-    """Colours and their opacity, to be laid with the top left corner at (left, top) from an anchor."""
+class Sprite(NamedTuple):
+    """Colours and their opacity, as Pillow's core images, and the box that they fill around an anchor.
 
-    colours: Image.Image
-    opacity: Image.Image
+    `Image.paste` copies an image that shares its memory, and its checks take longer than the painting.
+    """
+
+    colours: Any
+    opacity: Any
     left: int
     top: int
+    right: int
+    bottom: int
 
     @classmethod
     def cut(cls, picture: Image.Image, left: int, top: int) -> "Sprite":
         """From the painted part of an RGBA picture that lies at (left, top)."""
         box = picture.getbbox() or (0, 0, 1, 1)
         picture = picture.crop(box)
-        return cls(picture.convert("RGBX"), picture.getchannel("A"), left + box[0], top + box[1])
+        colours, opacity = picture.convert("RGBX").im, picture.getchannel("A").im
+        return cls(colours, opacity, left + box[0], top + box[1], left + box[2], top + box[3])
 
 
-def translucent(body: str, width: int, height: int) -> Image.Image:
-    """An RGBA picture of SVG elements, to be laid over another.
+def stamp(canvas: Pixels, sprites: Sequence[Sprite], stamps: Iterable[Sequence[int]]) -> None:
+    """For each number, x and y, lay the sprite of that number on the canvas with its anchor at (x, y)."""
+    paste = raster.image(canvas).im.paste
+    for number, x, y in stamps:
+        colours, opacity, left, top, right, bottom = sprites[number]
+        paste(colours, (x + left, y + top, x + right, y + bottom), opacity)
 
-    vl-convert caps each channel of a pixel at its alpha, which dulls all but dark colours. Others are drawn
-    on black and on white: the difference is how much shows through.
+
+def bands(picture: Image.Image) -> Iterator[Sprite]:
+    """A picture cut into its painted strips, since legends and limit lines leave most of it empty."""
+    painted = np.asarray(picture.getchannel("A")).any(axis=1)
+    edges = np.flatnonzero(np.diff(painted, prepend=False, append=False)).tolist()
+    for top, bottom in zip(edges[::2], edges[1::2], strict=True):
+        yield Sprite.cut(picture.crop((0, top, picture.width, bottom)), 0, top)
+
+
+def draw(wanted: Sequence[tuple[str, float, float]], scale: float, most_pixels: int) -> list[Sprite] | None:
+    """A sprite for each element, moved from its anchor by parts of a pixel.
+
+    None if the size of one is hard to tell, or if together they would be too large.
     """
-    if "<image" not in body and all(_DARK.fullmatch(paint) for paint in paints(body)):
-        return rasterise(body, width, height)
-    on_black, on_white = (
-        rasterise(f'<rect width="{width}" height="{height}" fill="{ground}"/>{body}', width, height)
-        for ground in ("#000", "#fff")
-    )
-    through = ImageChops.subtract(on_white.getchannel("G"), on_black.getchannel("G"))
-    on_black.putalpha(ImageChops.invert(through))
-    return Image.frombytes("RGBA", on_black.size, on_black.tobytes(), "raw", "RGBa")
+    extents = {}
+    for element, _, _ in wanted:
+        if element not in extents:
+            if (extent := _extent(element)) is None:
+                return None
+            extents[element] = extent
+        left, top, right, bottom = extents[element]
+        most_pixels -= math.ceil((right - left + 2) * (bottom - top + 2) * scale**2)
+        if most_pixels < 0:
+            return None
+    return list(_draw_within([(element, extents[element], x, y) for element, x, y in wanted], scale))
 
 
-def extent(element: str) -> Box | None:
+def _extent(element: str) -> Box | None:
     """A box sure to hold an element of Vega's, or None if that is hard to tell."""
     transform = _TRANSFORM.fullmatch(attribute(element, "transform"))
     box = _outline(element) if transform and "url(#" not in element else None
@@ -100,8 +123,8 @@ def _text_outline(element: str) -> Box | None:
     return left - size / 2, -above * size, left + width + size / 2, below * size
 
 
-def draw(elements: Sequence[tuple[str, Box, float, float]], scale: float) -> Iterator[Sprite]:
-    """A sprite for each element, given its extent and its distance from the anchor in parts of a pixel."""
+def _draw_within(elements: Sequence[tuple[str, Box, float, float]], scale: float) -> Iterator[Sprite]:
+    """Sets the elements side by side, each in a box that holds it, and rasterises them a sheet at a time."""
     sheet: list[tuple[str, tuple[int, int, int, int], int, int]] = []
     x = y = bottom = 0
     for element, box, dx, dy in elements:
@@ -122,6 +145,6 @@ def draw(elements: Sequence[tuple[str, Box, float, float]], scale: float) -> Ite
 
 def _cut_up(sheet: list[tuple[str, tuple[int, int, int, int], int, int]]) -> Iterator[Sprite]:
     width, height = (max(cell[side] for _, cell, _, _ in sheet) for side in (2, 3))
-    picture = translucent("".join(markup for markup, *_ in sheet), width, height)
+    picture = raster.translucent("".join(markup for markup, *_ in sheet), width, height)
     for _, cell, left, top in sheet:
         yield Sprite.cut(picture.crop(cell), left, top)

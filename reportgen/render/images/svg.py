@@ -1,16 +1,11 @@
 """Vega's SVG taken apart, so that some of its marks can be drawn without the others."""
 
-import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import vl_convert
 from numpy.typing import NDArray
-from PIL import Image
-
-from reportgen.render.images import typeface
 
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom."""
@@ -45,10 +40,16 @@ class Moving:
     y: NDArray[np.float64]
     frame: NDArray[np.intp]
 
+    def in_frames(self, frames: Sequence[int]) -> "Moving":
+        kept = np.isin(self.frame, frames)
+        return replace(self, shape=self.shape[kept], x=self.x[kept], y=self.y[kept], frame=self.frame[kept])
+
     def at(self, frame: int) -> SvgPart:
-        items = np.flatnonzero(self.frame == frame)
-        body = "".join(f"{shift(self.x[i], self.y[i])}{self.shapes[self.shape[i]]}</g>" for i in items)
-        return SvgPart(self.groups, body)
+        mark = self.in_frames([frame])
+        items = zip(mark.shape, mark.x, mark.y, strict=True)
+        return SvgPart(
+            self.groups, "".join(f"{shift(x, y)}{self.shapes[shape]}</g>" for shape, x, y in items)
+        )
 
 
 @dataclass(frozen=True)
@@ -81,9 +82,6 @@ class SvgDrawing:
         parts = self.parts if only is None else only
         body = "".join(str(part.at(frame) if isinstance(part, Moving) else part) for part in parts)
         return f'{self.definitions}<g transform="scale({scale})">{body}</g>'
-
-    def raster(self, scale: float, frame: int = 0) -> Image.Image:
-        return rasterise(self.markup(scale, frame), *self.pixels(scale))
 
 
 def shift(x: float, y: float) -> str:
@@ -127,11 +125,3 @@ def offset(groups: Iterable[str]) -> tuple[float, float]:
     """How far these groups move what is in them."""
     moves = [found for group in groups if (found := TRANSLATE.search(group))]
     return sum(float(move[1]) for move in moves), sum(float(move[2]) for move in moves)
-
-
-def rasterise(body: str, width: int, height: int) -> Image.Image:
-    """An RGBA picture of SVG elements, a pixel to the unit. Only its opaque pixels have true colours."""
-    namespaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
-    body = typeface.with_fuller_font(body)
-    png = vl_convert.svg_to_png(f'<svg {namespaces} width="{width}" height="{height}">{body}</svg>')
-    return Image.open(io.BytesIO(png), formats=["PNG"])

@@ -1,11 +1,13 @@
 """The title above a chart."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from html import escape
 
 import numpy as np
+import pandas as pd
 
 from reportgen.model.figures import Figure
 from reportgen.render.images import typeface
@@ -50,18 +52,27 @@ def titled(chart: SvgDrawing, titles: Sequence[Sequence[str]]) -> SvgDrawing:
     rows = max(map(len, titles))
     band = MARGIN + rows * LINE if rows else 0
     page = chart.placed(0, band, chart.width, band + chart.height)
-    items = [(frame, row, line) for frame, lines in enumerate(titles) for row, line in enumerate(lines)]
-    texts = {line: None for _, _, line in items}
-    number = {line: position for position, line in enumerate(texts)}
-    title = Moving(
-        groups=(),
-        shapes=[element(line) for line in texts],
-        shape=np.array([number[line] for _, _, line in items], np.intp),
-        x=np.full(len(items), float(MARGIN)),
-        y=np.array([MARGIN + SIZE - 1 + row * LINE for _, row, _ in items], float),
-        frame=np.array([frame for frame, _, _ in items], np.intp),
-    )
+    # The titles of an animation repeat their words, and each word is then drawn once.
+    lines = {line: _words(line) if len(titles) > 1 else [(0.0, line)] for own in titles for line in own}
+    items = [
+        (frame, MARGIN + x, MARGIN + SIZE - 1 + row * LINE, word)
+        for frame, own in enumerate(titles)
+        for row, line in enumerate(own)
+        for x, word in lines[line]
+    ]
+    frame, x, y, words = np.array(items, object).reshape(-1, 4).T
+    shape, distinct = pd.factorize(words)
+    shapes = [element(word) for word in distinct]
+    title = Moving((), shapes, shape, x.astype(float), y.astype(float), frame.astype(np.intp))
     return replace(page, parts=(*page.parts, title))
+
+
+def _words(line: str) -> list[tuple[float, str]]:
+    """Each word, with its distance from the start of the line to half a pixel. A line in another script stays whole."""
+    if not typeface.COMMON.fullmatch(line):
+        return [(0.0, line)]
+    starts = typeface.bold_starts(line, SIZE)
+    return [(round(2 * starts[word.start()]) / 2, word[0]) for word in re.finditer("[^ ]+", line)]
 
 
 def element(line: str) -> str:

@@ -5,9 +5,11 @@ import os
 import re
 from functools import cache
 from html import unescape
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, get_args
 
+import uharfbuzz as hb
 import vl_convert
 
 from reportgen.render import fonts
@@ -101,6 +103,18 @@ def bold_width(text: str, size: float) -> float:
     mark = {"type": "text", "encode": {"enter": {key: {"value": value} for key, value in values.items()}}}
     svg = vl_convert.vega_to_svg(json.dumps({"marks": [mark]}), allowed_base_urls=[])
     return float(svg.partition(' width="')[2].partition('"')[0])
+
+
+def bold_starts(text: str, size: float) -> dict[int, float]:
+    """How far along a text each character starts, with kerning. The second letter of a ligature has no start."""
+    font, buffer = fonts.packaged("bold").font, hb.Buffer()
+    buffer.add_codepoints(list(map(ord, text)))
+    buffer.guess_segment_properties()
+    hb.shape(font, buffer)
+    ends = accumulate(
+        (place.x_advance * size / font.face.upem for place in buffer.glyph_positions), initial=0.0
+    )
+    return {glyph.cluster: start for glyph, start in zip(buffer.glyph_infos, ends, strict=False)}
 
 
 @cache

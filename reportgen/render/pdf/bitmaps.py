@@ -1,12 +1,11 @@
 """Reads a PNG into a form that a PDF can hold. Most need no decoding: the two formats deflate rows alike."""
 
 import io
-import struct
-from collections import defaultdict
 from pathlib import Path
 
 from PIL import Image
 
+from reportgen.render import png_chunks
 from reportgen.render.pdf.sheets import Bitmap
 
 _CHANNELS = {0: 1, 2: 3, 3: 1}  # by colour type: grey, RGB, palette
@@ -18,17 +17,12 @@ def bitmap(path: Path) -> Bitmap:
 
 
 def _as_it_is(png: bytes) -> Bitmap | None:
-    chunks = defaultdict(list)
-    position = 8
-    while position < len(png):
-        length, name = struct.unpack_from(">I4s", png, position)
-        chunks[name].append(png[position + 8 : position + 8 + length])
-        position += length + 12
-    width, height, bits, colour, _, _, interlaced = struct.unpack(">IIBBBBB", chunks[b"IHDR"][0])
-    if colour not in _CHANNELS or interlaced or chunks[b"tRNS"]:
+    chunks = png_chunks.read(png)
+    width, height, bits, colour, _, _, interlaced = png_chunks.HEADER.unpack(chunks[b"IHDR"])
+    if colour not in _CHANNELS or interlaced or b"tRNS" in chunks:
         return None
-    palette = chunks[b"PLTE"][0] if colour == _PALETTE else b""
-    return Bitmap(width, height, _CHANNELS[colour], bits, palette, b"".join(chunks[b"IDAT"]))
+    palette = chunks[b"PLTE"] if colour == _PALETTE else b""
+    return Bitmap(width, height, _CHANNELS[colour], bits, palette, chunks[b"IDAT"])
 
 
 def _flattened(path: Path) -> Bitmap:

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import socket
@@ -19,7 +20,7 @@ from reportgen.errors import InputError
 from reportgen.model.figures import Figure
 from reportgen.render import images
 from reportgen.render.fonts import font_file
-from reportgen.render.images import gif, png, titles
+from reportgen.render.images import gif, png, raster, titles
 from tests.render.images.samples import (
     COLOURS,
     alike,
@@ -108,8 +109,39 @@ def test_a_still_is_an_opaque_png_at_print_resolution(tmp_path):
 
 def test_a_picture_of_many_colours_keeps_them_all(tmp_path):
     noise = Image.fromarray(np.random.default_rng(1).integers(0, 256, (60, 60, 3), np.uint8))
-    (tmp_path / "a.png").write_bytes(png.encode(noise.convert("RGBX"), []))
+    (tmp_path / "a.png").write_bytes(png.encode(np.array(noise.convert("RGBA")).view("<u4")[..., 0], []))
     assert difference(Image.open(tmp_path / "a.png"), noise).max() == 0
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(st.lists(st.tuples(*[st.integers(0, 30)] * 3, st.integers(0, 0xFFFFFF), st.floats(0, 1)), max_size=8))
+def test_the_rasterisers_files_are_read_as_pillow_reads_them(discs):
+    body = "".join(
+        f'<circle cx="{x}" cy="{y}" r="{r}" fill="#{c:06x}" opacity="{o}"/>' for x, y, r, c, o in discs
+    )
+    file = vl_convert.svg_to_png(
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="31" height="17">{body}</svg>'
+    )
+    assert png.decode(file).tobytes() == Image.open(io.BytesIO(file)).tobytes()
+
+
+def test_a_png_with_other_filters_is_read_too():
+    noise = Image.fromarray(np.random.default_rng(1).integers(0, 256, (20, 30, 4), np.uint8))
+    noise.save(file := io.BytesIO(), "PNG")
+    assert png.decode(file.getvalue()).tobytes() == noise.tobytes()
+
+
+@pytest.mark.parametrize("opacity", ["0", "0.6", "1"])
+@pytest.mark.parametrize(
+    "paint", ['fill="red"', 'stroke="blue"', 'fill="red" stroke="blue"', 'fill="red" fill-opacity="0.5"']
+)
+def test_translucent_shapes_look_as_the_rasteriser_alone_draws_them(paint, opacity):
+    shape = f'<path d="M5,5L35,30L5,30L30,8Z" stroke-width="6" {paint} opacity="{opacity}"/>'
+    body = f'<rect width="40" height="40" fill="#fd8"/><g fill="none">{shape}</g>'
+    alone = vl_convert.svg_to_png(
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="40" height="40">{body}</svg>'
+    )
+    assert difference(raster.image(raster.pixels(body, 40, 40)), Image.open(io.BytesIO(alone))).max() <= 2
 
 
 def test_the_specification_draws_the_frame_that_its_slider_names(rendered):

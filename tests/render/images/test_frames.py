@@ -8,6 +8,7 @@ import pytest
 import vl_convert
 
 from reportgen.render import images
+from reportgen.render.images import raster
 from reportgen.render.images.film import Film
 from tests.render.images.samples import COLOUR, alike, animated, layer, number, scatter, swatch, walk
 
@@ -27,6 +28,10 @@ def moving(mark, rows=ROWS, **encoding):
         layer("band", {"type": "rule", "strokeWidth": 5, "color": "#15803d"}, y=number("top")),
     ]
     return animated(layers, {"rows": rows, "band": pd.DataFrame({"y": [30], "top": [50]})}, 4)
+
+
+def painted(figure, scale, positions):
+    return [raster.image(frame) for frame in Film(figure).frames(scale, positions)]
 
 
 def scaled(**scale):
@@ -71,6 +76,9 @@ CASES = {
     "no rows": lambda: moving(DOT, ROWS[:0]),
     "rows out of order": lambda: moving({**DOT, "size": 400}, ROWS.sample(frac=1, random_state=1)),
     "clipped points": lambda: moving({**DOT, "clip": True, "size": 400}, y=number("y", (40, 60))),
+    "a clipped outlier": lambda: moving(
+        {**DOT, "clip": True}, ROWS.assign(y=ROWS.y.mask(ROWS.index == 40, 1e7))
+    ),
     "clipped lines": lambda: moving({"type": "line", "clip": True}, y=number("y", (40, 60))),
     "rule": lambda: moving("rule", y2={"datum": 10}),
     "tick": lambda: moving({"type": "tick", "thickness": 2}, x=ARM),
@@ -103,14 +111,14 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_frames_look_as_vega_draws_them(case):
     figure = CASES[case]()
-    _, _, third, _ = Film(figure).frames(2, range(4))
+    _, _, third, _ = painted(figure, 2, range(4))
     assert alike(third, images.picture(figure, 2, 2))
 
 
 @pytest.mark.parametrize("scale", [1.25, 3])
 def test_clips_hold_at_other_scales(scale):
     figure = CASES["clipped points"]()
-    assert alike(list(Film(figure).frames(scale, [0, 3]))[1], images.picture(figure, 3, scale))
+    assert alike(painted(figure, scale, [0, 3])[1], images.picture(figure, 3, scale))
 
 
 @pytest.mark.parametrize("fault", ["shifted", "missing"])
@@ -120,7 +128,7 @@ def test_the_comparison_sees_one_wrong_point(fault):
     one_pixel = 100 / 380 / 2
     points.loc[points.index[-1], "x"] += one_pixel if fault == "shifted" else np.nan
     wrong = replace(figure, data={**figure.data, "points": points})
-    _, frame = Film(figure).frames(2, range(2))
+    _, frame = painted(figure, 2, range(2))
     assert alike(frame, images.picture(figure, 1, 2))
     assert not alike(frame, images.picture(wrong, 1, 2))
 
@@ -144,6 +152,6 @@ def test_the_plot_stays_put_when_labels_and_titles_grow(plain):
     first, second = figure.animation.frames
     frames = (first, replace(second, title="A long title " * 12))
     figure = replace(figure, animation=replace(figure.animation, frames=frames))
-    red = [(np.asarray(f.convert("RGB")) == (255, 0, 0)).all(axis=2) for f in Film(figure).frames(1, [0, 1])]
+    red = [(np.asarray(f.convert("RGB")) == (255, 0, 0)).all(axis=2) for f in painted(figure, 1, [0, 1])]
     assert red[0].any()
     assert np.array_equal(red[0], red[1])
