@@ -51,7 +51,8 @@ def product(folder: Path, rows: int = ROWS) -> Path:
     output = Output(heading, (Display("main", "", (Listing(columns, cells().head(rows)),)),))
     part = pdf.render_part(output, identity, Layout(), folder)
     report = Report(identity, Layout(), (Section("", "Listings", None, (Entry(heading),)),))
-    pdf.assemble(report, {heading.id: [part]}, folder)
+    pdf.write_alone(heading, "Listings", [part], identity, Layout(), folder)
+    pdf.assemble(report, pdf.render_front(report, folder), {heading.id: [part]}, folder)
     return folder / paths.REPORT_PDF
 
 

@@ -32,12 +32,12 @@ def installed_only(folder):
     """In this process, the machine has the fonts in this folder and no others."""
 
     def forget():
+        frame._frames.clear()
         for cached in (
             fonts._installed,
             fonts.face_for,
             shaping.shape,
             weasy._font_configuration,
-            frame._frame,
         ):
             cached.cache_clear()
 

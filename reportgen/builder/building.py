@@ -3,15 +3,17 @@
 import asyncio
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from reportgen.builder import progress as reporting
+from reportgen.builder.blobs import write_files
 from reportgen.builder.contents import Contents, planned
 from reportgen.builder.edition import Edition, gathered
 from reportgen.builder.failures import BuildError
-from reportgen.builder.plan import EditionPlan, Job, Plan, Scope, Warnings
+from reportgen.builder.plan import EditionPlan, Job, Scope, Warnings
 from reportgen.builder.plugin_files import PluginPaths, absolute_paths
 from reportgen.builder.progress import Progress
 from reportgen.builder.publishing import refuse_bad_place, resolved, stage
@@ -80,22 +82,17 @@ def build(
         return build_in(session, request, progress)
 
 
-def build_in(
-    session: Session, request: Request, progress: Progress, seen: Callable[[Plan], None] | None = None
-) -> Built:
-    """`seen` is given the plan as soon as there is one."""
+def build_in(session: Session, request: Request, progress: Progress) -> Built:
     runner, target = Runner(session), request.target
     try:
         refuse_bad_place(target, [session.cache.folder, session.scratch])
         contents = finish(planned(runner, request.scope, request.formats))
         plan, sources = contents.plan, contents.plan.sources
-        if seen:
-            seen(plan)
-        editions = [edition.name for edition in plan.editions if edition.name and not request.scope.single]
+        editions = [edition.name for edition in plan.editions if edition.name]
         refuse_bad_place(target, [*sources.files, *sources.folders, *sources.trees])
         with stage(target, editions, progress.say) as aside:
             progress.expect(sum(len(edition.jobs) + 1 for edition in plan.editions))
-            warnings = _lines(finish(_render(contents, request, aside.new, progress)))
+            warnings = warning_lines(finish(_render(contents, request.formats, aside.new, progress)))
             if request.strict and warnings:
                 raise InputError(*warnings, "--strict allows no warning, so nothing was published.")
             aside.publish()
@@ -107,16 +104,13 @@ def build_in(
     return Built(target, (*session.warnings, *warnings))
 
 
-async def _render(contents: Contents, request: Request, root: Path, progress: Progress) -> list[Warnings]:
+async def _render(
+    contents: Contents, formats: tuple[str, ...], root: Path, progress: Progress
+) -> list[Warnings]:
     doomed = asyncio.Event()
     return await every(
         Edition(
-            contents,
-            plan,
-            request.formats,
-            root if request.scope.single else root / (plan.name or ""),
-            progress,
-            doomed,
+            contents, plan, formats, partial(write_files, root=root / (plan.name or "")), progress, doomed
         ).build()
         for plan in contents.plan.editions
     )
@@ -151,11 +145,11 @@ async def _check(runner: Runner, path: Path, progress: Progress) -> Checked:
     except InputError as error:
         problems = error.problems
     general = [((), edition.warnings) for edition in contents.plan.editions]
-    lines = _lines([gathered([*general, *(([name], own) for name, own in warnings.items())])])
+    lines = warning_lines([gathered([*general, *(([name], own) for name, own in warnings.items())])])
     return Checked(problems, (*runner.session.warnings, *lines), tuple(sorted(findings)))
 
 
-def _lines(editions: Sequence[Warnings]) -> tuple[str, ...]:
+def warning_lines(editions: Sequence[Warnings]) -> tuple[str, ...]:
     """The open edition words a warning without its subjects. Where the closed one has it too, it is said once."""
     texts = {text for warnings in editions for text in warnings}
     named = {re.sub(r" \([^()]*\)", "", text): text for text in sorted(texts, key=len)}

@@ -79,10 +79,7 @@ async def _planned(runner: Runner, scope: Scope, formats: Sequence[str]) -> Cont
 
 def _prepare(runner: Runner, formats: Sequence[str]) -> None:
     workers = runner.session.workers
-    paged = "pdf" in formats or "rtf" in formats
-    for style in ("regular", "bold", "italic") if paged else ():
-        workers.submit(("preparing.typeface", (style,)), 1.5 * FIRST)
     if "html" in formats:
         workers.submit(("preparing.chart_scripts", ()), 1.5 * FIRST)
     if formats:
-        workers.submit(("preparing.renderers", (paged,)), 1.5 * FIRST)
+        workers.submit(("preparing.renderers", (formats != ("html",),)), 1.5 * FIRST)

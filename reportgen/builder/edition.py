@@ -1,22 +1,24 @@
-"""Renders one edition into a folder: each output's pieces as soon as they can be, and then the whole."""
+"""Renders one edition: each output's pieces as soon as they can be, and then the whole."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from functools import cached_property
+from typing import Any
 
 from reportgen.builder import manifest
-from reportgen.builder.blobs import Blob, Files, write_files
+from reportgen.builder.blobs import Blob, Files
 from reportgen.builder.contents import Contents
 from reportgen.builder.notices import notices
 from reportgen.builder.plan import Content, EditionPlan, Job, Piece, Rendered, Warnings
 from reportgen.builder.progress import Progress
 from reportgen.builder.runner import FIRST
-from reportgen.builder.versions import versions
 from reportgen.builder.waiting import every
 
 _RUN_SECONDS = 0.5
 """A long output is printed in runs of about this much work. The cuts must not depend on the number of jobs."""
+
+Write = Callable[[Files], None]
 
 
 @dataclass
@@ -32,33 +34,61 @@ class _Done:
 
 @dataclass
 class Edition:
-    """`doomed` is shared by the editions, and set once an output fails: what is left is then only computed."""
+    """`doomed` is shared by the editions, and set once an output fails: what is left is then only computed.
+
+    Without `draws` it leaves out the figures' files, which a site's pages can be read without.
+    """
 
     contents: Contents
     plan: EditionPlan
     formats: tuple[str, ...]
-    root: Path
+    write: Write
     progress: Progress
     doomed: asyncio.Event
+    draws: bool = True
     _checksums: dict[str, str] = field(default_factory=dict)
 
     async def build(self) -> Warnings:
         jobs = [*self.plan.jobs, self.plan.checks]
-        *outputs, brief = await every([*map(self._output, jobs), self._brief()])
+        parts: list[Awaitable[Any]] = [
+            *map(self._output, jobs),
+            self._brief(),
+            self._front(),
+            self._build_record(),
+        ]
+        *outputs, brief, front, record = await every(parts)
         if self.doomed.is_set():
             return {}
         warnings = gathered([((), self.plan.warnings), *(([done.id], done.warnings) for done in outputs)])
-        files, late = await self._assemble(outputs, brief, warnings)
-        if any(text not in warnings for text in late):
+        files, late = await self._assemble([*outputs, record], brief, front, warnings)
+        if any(text not in warnings for text in (*record.warnings, *late)):
             # The cover or the contents gave a warning, which belongs in the data notes too.
-            warnings = gathered([*((ids, [text]) for text, ids in warnings.items()), ((), late)])
-            files, _ = await self._assemble(outputs, brief, warnings)
+            warnings = gathered(
+                [*((ids, [text]) for text, ids in warnings.items()), ((), (*record.warnings, *late))]
+            )
+            files, _ = await self._assemble([*outputs, record], brief, front, warnings)
         self._write(files)
         self._write(notices(self._checksums))
-        record = manifest.text(self.plan, self._checksums, warnings)
-        self._write({manifest.NAME: Blob.of(record.encode())})
+        text = manifest.text(self.plan, self.contents.runner.versions, self._checksums, warnings)
+        self._write({manifest.NAME: Blob.of(text.encode())})
         self.progress.done(self.plan.name, "assembled")
         return warnings
+
+    @cached_property
+    def _frames(self) -> asyncio.Future[Blob]:
+        """The PDF's page frames, which every step that prints is given."""
+        runner = self.contents.runner
+        return asyncio.ensure_future(
+            runner.cached("the PDF", 2 * FIRST, "rendering.page_frames", self.plan.look)
+        )
+
+    async def _on_paper(
+        self, about: str, urgency: float, step: str, *arguments: object, anywhere: bool = False
+    ) -> Any:
+        frames = await asyncio.shield(self._frames) if "pdf" in self.formats else None
+        return await self.contents.runner.cached(
+            about, urgency, step, self.plan.look, frames, *arguments, anywhere=anywhere
+        )
 
     async def _output(self, job: Job) -> _Done:
         try:
@@ -66,147 +96,159 @@ class Edition:
         except Exception:
             self.doomed.set()
             raise
-        appendix = job is self.plan.checks
-        formats = [name for name in self.formats if not (appendix and name == "rtf")]
-        rendering = asyncio.ensure_future(self._render(content, formats, self._write))
-        doomed = asyncio.ensure_future(self.doomed.wait())
+        done = await self._unless_doomed(self._render(content, job.section, self._write))
+        if done and job is not self.plan.checks:
+            self.progress.done(self.plan.name, job.id)
+        return done or _Done(job.id, None, [])
+
+    async def _unless_doomed(self, work: Awaitable[Any]) -> Any | None:
+        working, doomed = asyncio.ensure_future(work), asyncio.ensure_future(self.doomed.wait())
         try:
-            await asyncio.wait([rendering, doomed], return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait([working, doomed], return_when=asyncio.FIRST_COMPLETED)
         finally:
             doomed.cancel()
-            unfinished = rendering.cancel()
-        if unfinished:
-            return _Done(job.id, None, [])
-        done = rendering.result()
-        if not appendix:
-            self.progress.done(self.plan.name, job.id)
-        return done
+            unfinished = working.cancel()
+        return None if unfinished else working.result()
 
     async def _brief(self) -> _Done:
         """It has no part if the package is to have no brief."""
-        done, steps = _Done("brief", None, []), {"html": "rendering.site_brief", "pdf": "rendering.pdf_brief"}
-        formats = [name for name in steps if name in self.formats]
-        if self.plan.brief is None or not formats:
+        done = _Done("brief", None, [])
+        if self.plan.brief is None or self.formats == ("rtf",):
             return done
         content = await self.contents.of(self.plan, self.plan.brief)
         if self.doomed.is_set():
             return done
         self._write(content.files)
-        runner, look = self.contents.runner, self.plan.look
-        made = await every(
-            runner.cached("the brief", 1.0, steps[name], look, content.shell, anywhere=True)
-            for name in formats
-        )
-        for name, rendered in zip(formats, made, strict=True):
-            self._write(rendered.files)
-            if name == "html":
-                done.site = rendered.part
-            else:
-                done.pdf = [rendered.part]
+        if "html" in self.formats:
+            arguments = "rendering.site_brief", self.plan.look, content.shell
+            page: Rendered = await self.contents.runner.cached("the brief", 1.0, *arguments, anywhere=True)
+            self._write(page.files)
+            done.site = page.part
+        if "pdf" in self.formats:
+            done.pdf = [
+                (
+                    await self._on_paper(
+                        "the brief", 1.0, "rendering.pdf_brief", content.shell, anywhere=True
+                    )
+                ).part
+            ]
         return done
 
-    async def _render(
-        self, content: Content, formats: Sequence[str], write: Callable[[Files], None]
-    ) -> _Done:
-        look, pieces = self.plan.look, content.pieces
+    async def _front(self) -> Blob | None:
+        """The PDF's cover and contents."""
+        if "pdf" not in self.formats:
+            return None
+        return await self._unless_doomed(
+            self._on_paper("the PDF", 0.2, "rendering.pdf_front", self.plan.report)
+        )
+
+    async def _build_record(self) -> _Done | None:
+        # The open edition must not change with the arms, and a data file's checksum would.
+        shown = {
+            role: sums
+            for role, sums in self.plan.checksums.items()
+            if self.plan.name != "open" or "data" not in role
+        }
+        arguments = "appendices.build_record", shown, self.contents.runner.versions
+        return await self._unless_doomed(self._appendix(self._write, 0.1, *arguments))
+
+    async def _appendix(self, write: Write, urgency: float, step: str, *arguments: object) -> _Done:
+        return await self._render(
+            await self.contents.runner.cached("the appendices", urgency, step, *arguments), None, write
+        )
+
+    async def _render(self, content: Content, section: str | None, write: Write) -> _Done:
+        """An output with no `section` is an appendix, which has no RTF file."""
+        runner, pieces, about = self.contents.runner, content.pieces, f'output "{content.id}"'
         done = _Done(content.id, content.facts, list(content.warnings))
         write(content.files)
-        formats = [name for name in formats if name == "html" or not content.site_only]
+        formats = (
+            {"html"} if content.site_only else {"html", "pdf"} if section is None else {"html", "pdf", "rtf"}
+        )
+        formats &= set(self.formats)
 
-        async def step(urgency: float, name: str, *arguments: object) -> Rendered:
-            about = f'output "{content.id}"'
-            made = await self.contents.runner.cached(about, urgency, name, *arguments, anywhere=True)
+        async def written(step: Awaitable[Rendered]) -> Rendered:
+            made = await step
             write(made.files)
             return made
 
         unseen = {"screen"} if "html" not in formats else {"print"} if len(formats) == 1 else set()
         drawings = {
-            at: asyncio.ensure_future(step(piece.drawing, "rendering.draw", content.id, piece.display))
+            at: asyncio.ensure_future(
+                written(
+                    runner.cached(
+                        about, piece.drawing, "rendering.draw", content.id, piece.display, anywhere=True
+                    )
+                )
+            )
             for at, piece in enumerate(pieces)
-            if piece.drawing and piece.medium not in unseen
+            if piece.drawing and piece.medium not in unseen and self.draws
         }
 
-        async def printed(name: str, run: Sequence[int], *more: object) -> Rendered:
+        async def printed(step: str, run: Sequence[int], *more: object) -> Rendered:
             drawn = await every(drawings[at] for at in run if at in drawings)
             pictures = {path: blob for d in drawn for path, blob in d.files.items() if path.endswith(".png")}
-            displays = [pieces[at].display for at in run]
+            arguments = content.shell, [pieces[at].display for at in run], pictures, *more
             seconds = sum(pieces[at].printing for at in run)
-            return await step(seconds, name, look, content.shell, displays, pictures, *more)
+            return await written(self._on_paper(about, seconds, step, *arguments, anywhere=True))
 
         on_paper = [at for at, piece in enumerate(pieces) if piece.medium != "screen"]
-        on_screen = [piece for piece in pieces if piece.medium != "print"]
-        runs = list(_runs(on_paper, pieces)) if "pdf" in formats else []
-        sheets = [
-            asyncio.ensure_future(printed("rendering.pdf_part", run, not at)) for at, run in enumerate(runs)
-        ]
-        steps: list[Awaitable[Rendered]] = [*sheets]
 
-        async def rtf() -> Rendered:
-            # The worker that set the PDF has the typesetter loaded, which takes longer than a short output.
-            await every(sheets[:1])
-            return await printed("rendering.rtf_file", on_paper, "pdf" in formats)
+        async def pdf() -> list[Rendered]:
+            runs = enumerate(_runs(on_paper, pieces))
+            made = await every(printed("rendering.pdf_part", run, not at) for at, run in runs)
+            done.pdf = [rendered.part for rendered in made]
+            await written(
+                self._on_paper(about, 0.05 * len(made), "rendering.own_pdf", content.shell, section, done.pdf)
+            )
+            return made
 
-        if "rtf" in formats:
-            steps.append(rtf())
-        if "html" in formats:
-            seconds = sum(0.01 + len(piece.display.content) / 2e6 for piece in on_screen)
-            displays = [piece.display for piece in on_screen]
-            steps.append(step(seconds, "rendering.site_part", look, content.shell, displays))
-        made = await every([*steps, *drawings.values()])
-        done.pdf = [rendered.part for rendered in made[: len(runs)]]
-        done.site = made[len(steps) - 1].part if "html" in formats else None
-        done.warnings += [warning for rendered in made for warning in rendered.warnings]
+        async def rtf() -> list[Rendered]:
+            return [await printed("rendering.rtf_file", on_paper)]
+
+        async def site() -> list[Rendered]:
+            displays = [piece.display for piece in pieces if piece.medium != "print"]
+            seconds = sum(0.01 + len(display.content) / 2e6 for display in displays)
+            arguments = self.plan.look, content.shell, displays
+            made = await written(
+                runner.cached(about, seconds, "rendering.site_part", *arguments, anywhere=True)
+            )
+            done.site = made.part
+            return [made]
+
+        steps = [step() for name, step in (("pdf", pdf), ("rtf", rtf), ("html", site)) if name in formats]
+        made = await every([*steps, every(drawings.values())])
+        done.warnings += [warning for own in made for rendered in own for warning in rendered.warnings]
         return done
 
     async def _assemble(
-        self, outputs: list[_Done], brief: _Done, warnings: Warnings
+        self, outputs: list[_Done], brief: _Done, front: Blob | None, warnings: Warnings
     ) -> tuple[Files, tuple[str, ...]]:
         """The files that depend on all outputs, and the warnings from making them."""
-        runner, plan = self.contents.runner, self.plan
-        formats = [name for name in self.formats if name != "rtf"]
-        files: dict[str, Blob] = {}
-        if not formats:
-            return files, ()
-        # The open edition must not change with the arms, and a data file's checksum would.
-        shown = {
-            role: sums for role, sums in plan.checksums.items() if plan.name != "open" or "data" not in role
-        }
-
-        async def appendix(step: str, *arguments: object) -> _Done:
-            content = await runner.cached("the appendices", FIRST, step, *arguments)
-            return await self._render(content, formats, files.update)
-
-        appendices = await every(
-            [
-                appendix("appendices.data_notes", plan.report, warnings),
-                appendix("appendices.build_record", shown, versions()),
-            ]
-        )
-        common = plan.look, plan.report, {done.id: done.facts for done in outputs if done.facts}
+        plan, files = self.plan, dict[str, Blob]()
+        # The data notes only repeat others' words, so what they would warn of has been said.
+        outputs = [
+            *outputs,
+            await self._appendix(files.update, FIRST, "appendices.data_notes", plan.report, warnings),
+        ]
         wholes = []
-        if "pdf" in formats:
-            sheets = {done.id: done.pdf for done in outputs + appendices}
-            wholes.append(
-                runner.cached(
-                    "the PDF", FIRST, "rendering.whole_pdf", *common, sheets, next(iter(brief.pdf), None)
-                )
-            )
-        if "html" in formats:
-            parts = {done.id: done.site for done in outputs + appendices}
-            wholes.append(
-                runner.cached(
-                    "the site", FIRST, "rendering.whole_site", *common, parts, self.formats, brief.site
-                )
-            )
+        if "pdf" in self.formats:
+            sheets = {done.id: done.pdf for done in outputs}
+            arguments = plan.report, front, sheets, next(iter(brief.pdf), None)
+            wholes.append(self._on_paper("the PDF", FIRST, "rendering.whole_pdf", *arguments))
+        if "html" in self.formats:
+            facts = {done.id: done.facts for done in outputs if done.facts}
+            parts = {done.id: done.site for done in outputs}
+            step = "rendering.whole_site", plan.look, plan.report, facts, parts, self.formats, brief.site
+            wholes.append(self.contents.runner.cached("the site", FIRST, *step))
         made: list[Rendered] = await every(wholes)
         for whole in made:
             files.update(whole.files)
-        # The data notes only repeat others' words, so what they would warn of has been said.
-        return files, (*appendices[1].warnings, *(warning for whole in made for warning in whole.warnings))
+        return files, tuple(warning for whole in made for warning in whole.warnings)
 
     def _write(self, files: Files) -> None:
         try:
-            write_files(files, self.root)
+            self.write(files)
         except OSError:
             self.doomed.set()
             raise

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from reportgen.builder.blobs import names_below
 from reportgen.builder.plan import EditionPlan, Warnings
-from reportgen.builder.versions import versions
 from reportgen.cache import checksum
 from reportgen.errors import InputError, Problem
 
@@ -16,7 +15,9 @@ FORMAT_VERSION = 1
 EDITIONS = ("open", "closed")
 
 
-def text(plan: EditionPlan, outputs: Mapping[str, str], warnings: Warnings) -> str:
+def text(
+    plan: EditionPlan, versions: Mapping[str, str], outputs: Mapping[str, str], warnings: Warnings
+) -> str:
     identity = plan.look.identity
     record = {
         "generator": "reportgen",
@@ -25,7 +26,7 @@ def text(plan: EditionPlan, outputs: Mapping[str, str], warnings: Warnings) -> s
         "edition": plan.name,
         "date": identity["date"] or None,
         "data_as_of": identity["data_as_of"] or None,
-        "versions": versions(),
+        "versions": versions,
         "inputs": plan.checksums,
         "outputs": dict(sorted(outputs.items())),
         "warnings": [{"message": message, "outputs": ids} for message, ids in warnings.items()],

@@ -16,7 +16,7 @@ Warnings = Mapping[str, tuple[str, ...]]
 
 @dataclass(frozen=True)
 class Scope:
-    """What to plan. `single` asks for one edition, the closed one if none is named, in the target itself."""
+    """What to plan. `single` asks for one edition, the closed one if none is named."""
 
     study: Path
     edition: str | None = None
@@ -43,6 +43,7 @@ class Job:
     """One output to compute. `key` covers all that it depends on, and `reads` are its main data files.
 
     `named` are the other files and folders that it may read, such as a reference table, each with its hash.
+    `section` is the number and title of its section; an appendix has none.
     """
 
     id: str
@@ -52,6 +53,7 @@ class Job:
     named: Mapping[Path, str]
     cost: float
     step: str = "computing.compute"
+    section: str | None = None
 
 
 @dataclass(frozen=True)

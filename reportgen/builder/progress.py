@@ -31,6 +31,11 @@ class Progress:
         print(line, file=sys.stderr, flush=True)
 
 
+class Silent(Progress):
+    def say(self, line: str) -> None:
+        pass
+
+
 @contextmanager
 def shown() -> Iterator[Progress]:
     if not sys.stderr.isatty():

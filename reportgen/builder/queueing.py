@@ -14,7 +14,14 @@ Call = tuple[str, tuple[Any, ...]]
 # Each of these takes a second or so to load, which is much of a rebuild after a small edit.
 _NEEDS = {
     **dict.fromkeys(("planning.plan", "computing.read", "computing.compute"), frozenset({"kinds"})),
-    **dict.fromkeys(("rendering.pdf_part", "rendering.whole_pdf", "rendering.rtf_file"), frozenset({"pdf"})),
+    **dict.fromkeys(
+        ("rendering.pdf_part", "rendering.own_pdf", "rendering.whole_pdf", "rendering.rtf_file"),
+        frozenset({"pdf"}),
+    ),
+    **dict.fromkeys(
+        ("preparing.typesetter", "rendering.page_frames", "rendering.pdf_front", "rendering.pdf_brief"),
+        frozenset({"weasyprint"}),
+    ),
     "rendering.draw": frozenset({"vega"}),
     "preparing.renderers": frozenset({"pdf", "vega"}),
 }

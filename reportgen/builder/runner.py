@@ -8,7 +8,7 @@ from reportgen.builder.failures import BuildError
 from reportgen.builder.plugin_files import read_plugins
 from reportgen.builder.session import Session
 from reportgen.builder.steps import Outcome
-from reportgen.builder.versions import code_key, kind_keys
+from reportgen.builder.versions import code_key, kind_keys, versions
 from reportgen.errors import InputError, Problem
 from reportgen.render import fonts
 
@@ -25,6 +25,7 @@ class Runner:
         self._program = code_key(), fonts.fingerprint()
         self.plugins = read_plugins(session.plugins)
         self.kinds = kind_keys() | {plugin.name: cache.key(plugin) for plugin in self.plugins}
+        self.versions = versions()
         self._stored = False
         session.workers.renew(self.key(self.kinds))
 

@@ -8,13 +8,13 @@ from http import HTTPStatus
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any, BinaryIO
-from urllib.parse import urlsplit
+from urllib.parse import unquote
 
 from reportgen.builder import manifest
 from reportgen.builder.plugin_files import PluginPaths, absolute_paths
 from reportgen.builder.progress import Progress
 from reportgen.builder.session import open_session
-from reportgen.builder.watching import Watch
+from reportgen.builder.watching import LiveSite, Watch
 from reportgen.errors import InputError
 from reportgen.render.site import POLICY
 
@@ -29,7 +29,7 @@ def serve(path: Path, port: int | None, edition: str | None, plugins: PluginPath
         if path.is_file():
             with open_session(None, cache=True, plugins=absolute_paths(plugins)) as session:
                 watch = Watch(session, path.absolute(), edition, Progress())
-                with listening(watch.site, port, watch) as address:
+                with listening(watch, port) as address:
                     print(f"Serving {path} at {address} and watching it. Stop with Ctrl+C.")
                     watch.run(threading.Event())
         else:
@@ -56,14 +56,14 @@ def _package(folder: Path, edition: str | None) -> Path:
 
 
 @contextmanager
-def listening(root: Path, port: int | None, watch: Watch | None = None) -> Iterator[str]:
-    """Serve a folder from a thread, and give its address."""
+def listening(site: Path | Watch, port: int | None) -> Iterator[str]:
+    """Serve a folder or a watched study from a thread, and give its address."""
     try:
-        server = _Server(root, _USUAL_PORT if port is None else port, watch)
+        server = _Server(site, _USUAL_PORT if port is None else port)
     except (OSError, OverflowError) as error:
         if port is not None:
             raise InputError(f"--port: cannot listen on {port} ({error}). Choose another.") from None
-        server = _Server(root, 0, watch)
+        server = _Server(site, 0)
     with server:
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:
@@ -73,8 +73,8 @@ def listening(root: Path, port: int | None, watch: Watch | None = None) -> Itera
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, root: Path, port: int, watch: Watch | None) -> None:
-        self.root, self.watch = root.resolve(), watch
+    def __init__(self, site: Path | Watch, port: int) -> None:
+        self.site = site.resolve() if isinstance(site, Path) else site
         super().__init__(("127.0.0.1", port), _Handler)
 
 
@@ -85,27 +85,37 @@ class _Handler(SimpleHTTPRequestHandler):
         # Windows takes types from its registry, where another program may have set them wrongly.
         self.extensions_map = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
         with suppress(ConnectionError):
-            super().__init__(request, client, server, directory=str(server.root))
+            super().__init__(request, client, server, directory=str(server.site))
 
     def send_head(self) -> io.BytesIO | BinaryIO | None:
         # A foreign page could otherwise read the package, by pointing a name of its own at this machine.
         if self.headers.get("Host", "").lower().partition(":")[0] not in _LOCAL_NAMES:
             return self._refuse(HTTPStatus.FORBIDDEN)
+        site = self.server.site
+        if isinstance(site, Watch):
+            return self._send_live(site)
         try:
             path = Path(self.translate_path(self.path))
-            path = (path / "index.html" if path == self.server.root else path).resolve()
+            path = (path / "index.html" if path == site else path).resolve()
         except (OSError, ValueError):
             return self._refuse(HTTPStatus.NOT_FOUND)
-        if not path.is_relative_to(self.server.root):
-            return self._refuse(HTTPStatus.NOT_FOUND)
-        watch, name = self.server.watch, urlsplit(self.path).path
-        if watch and name == f"{_OWN}state":
-            return self._send(watch.state(), "application/json")
-        if watch and name in (f"{_OWN}live.js", f"{_OWN}live.css"):
-            return self._send(_live_file(name.removeprefix(_OWN)), self.guess_type(name))
-        if watch and path.suffix == ".html":
-            return self._send(_live_page(path, watch), "text/html; charset=utf-8")
-        return super().send_head() if path.is_file() else self._refuse(HTTPStatus.NOT_FOUND)
+        return (
+            super().send_head()
+            if path.is_relative_to(site) and path.is_file()
+            else self._refuse(HTTPStatus.NOT_FOUND)
+        )
+
+    def _send_live(self, watch: Watch) -> io.BytesIO:
+        address, _, query = self.path.partition("?")
+        if address == f"{_OWN}state":
+            return self._send(watch.state(query), "application/json")
+        if address in (f"{_OWN}live.js", f"{_OWN}live.css"):
+            return self._send(_live_file(address.removeprefix(_OWN)), self.guess_type(address))
+        name = unquote(address).lstrip("/") or "index.html"
+        if name.endswith(".html"):
+            return self._send(_live_page(name, watch.site), "text/html; charset=utf-8")
+        file = watch.file(name)
+        return self._send(file.content, self.guess_type(name)) if file else self._refuse(HTTPStatus.NOT_FOUND)
 
     def _send(self, content: bytes, sort: str) -> io.BytesIO:
         self.send_response(HTTPStatus.OK)
@@ -132,13 +142,9 @@ def _live_file(name: str) -> bytes:
     return (Path(__file__).with_name("live") / name).read_bytes()
 
 
-def _live_page(path: Path, watch: Watch) -> bytes:
+def _live_page(name: str, site: LiveSite) -> bytes:
     """A page with the script that reloads it. A page that is not built yet waits in the same way."""
-    build = watch.build  # Before the page is read: if a swap comes between, it reloads once more.
-    try:
-        page = path.read_bytes()
-    except OSError:
-        page = _live_file("waiting.html")
+    page, build = site.files[name].content if name in site.files else _live_file("waiting.html"), site.build
     added = f'<link rel="stylesheet" href="{_OWN}live.css"><script src="{_OWN}live.js" data-build="{build}"></script>'
     before, end, after = page.rpartition(b"</body>")
     return before + added.encode() + end + after if end else page + added.encode()

@@ -1,5 +1,6 @@
 """Builds a study's site again whenever something that it is made from changes."""
 
+import asyncio
 import json
 import os
 import re
@@ -7,69 +8,125 @@ import secrets
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
+from reportgen import cache
 from reportgen.builder import manifest
-from reportgen.builder.blobs import names_below
-from reportgen.builder.building import Request, build_in
+from reportgen.builder.blobs import Blob, Files, names_below
+from reportgen.builder.building import warning_lines
+from reportgen.builder.contents import Contents, planned
+from reportgen.builder.edition import Edition
 from reportgen.builder.failures import BuildError
-from reportgen.builder.plan import Plan, Scope
-from reportgen.builder.progress import Progress
+from reportgen.builder.plan import Scope, Warnings
+from reportgen.builder.progress import Progress, Silent
+from reportgen.builder.runner import Runner
 from reportgen.builder.session import Session
 from reportgen.builder.sources import Sources, Stamps, file_names, stamps
+from reportgen.builder.waiting import finish
+from reportgen.cache import stamp
 from reportgen.errors import InputError
 
-_LOOK_EVERY = 0.25  # seconds
+# In seconds. The study file, which is what people edit, is looked at often. All the other files cost more to look at.
+_GLANCE_EVERY, _LOOK_EVERY = 0.015, 0.25
+_LONGEST_POLL = 2.0
 _MOST_UNKNOWN_FILES = 5_000
 _NOISE = re.compile(r"^\.|\.(log|out)$")  # A log may be where our own messages go.
+_FORMATS = ("html",)
+
+
+@dataclass(frozen=True)
+class LiveSite:
+    """`build` changes whenever the pages do. While it is `drawing`, the figures' files are still to come."""
+
+    files: Files = field(default_factory=dict)
+    build: str = ""
+    error: str = ""
+    drawing: bool = False
+
+    @property
+    def state(self) -> dict[str, str]:
+        return {"build": self.build, "error": self.error, "tag": cache.key(self.build, self.error)}
 
 
 class Watch:
-    """`site` lies in the session's private scratch folder. `build` names its last good build."""
+    """`site` is the last good build, in memory, with the error of any later one."""
 
     def __init__(self, session: Session, study: Path, edition: str | None, progress: Progress) -> None:
-        self.site = session.scratch / "site"
-        self.build = self._error = ""
+        self.site = LiveSite()
+        self._changed = threading.Condition()
         self._session, self._progress = session, progress
-        self._request = Request(Scope(study, edition, single=True), self.site, ("html",))
+        self._scope = Scope(study, edition, single=True)
         self._sources: Sources | None = None
         self._planned = False
         self._seen: Stamps = ()
 
-    def state(self) -> bytes:
-        return json.dumps({"build": self.build, "error": self._error}).encode()
+    def state(self, known: str) -> bytes:
+        """As JSON. If its tag is the `known` one, the answer waits a while for a change."""
+        with self._changed:
+            self._changed.wait_for(lambda: self.site.state["tag"] != known, _LONGEST_POLL)
+            return json.dumps(self.site.state).encode()
+
+    def file(self, name: str) -> Blob | None:
+        """A figure's file is waited for, if it is being drawn."""
+        with self._changed:
+            self._changed.wait_for(lambda: not (self.site.drawing and name.startswith("figures/")))
+            return self.site.files.get(name)
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
             self._rebuild()
-            before, now = self._seen, self._signs()
-            # An editor or an export may write in several goes, so wait until nothing moves.
-            while (now == self._seen or now != before) and not stop.wait(_LOOK_EVERY):
-                before, now = now, self._signs()
+            self._await_change(stop)
+
+    def _await_change(self, stop: threading.Event) -> None:
+        """An editor or an export may write in several goes, so this waits until nothing moves."""
+        study = self._scope.study
+        before, now = self._seen, self._signs()
+        while (now == self._seen or now != before) and not stop.is_set():
+            moved = {path for path, _ in set(now) ^ set(self._seen)}
+            for _ in range(1 if moved == {study} else round(_LOOK_EVERY / _GLANCE_EVERY)):
+                if stop.wait(_GLANCE_EVERY) or (not moved and (study, stamp(study)) not in now):
+                    break
+            before, now = now, self._signs()
 
     def _rebuild(self) -> None:
-        def planned(plan: Plan) -> None:
-            self._sources, self._planned = plan.sources, True
-            self._seen = self._signs()
-            if not plan.sources.unchanged():
-                self._seen = ()
-
-        self._planned = False
-        self._seen = self._signs()
+        """The pages are shown first, since they draw their own charts. The figures' files follow."""
+        self._planned, self._seen = False, self._signs()
+        good, runner = self.site, None
         try:
-            built = build_in(self._session, self._request, self._progress, planned)
-        except (InputError, BuildError) as error:
-            self._error = str(error)
+            runner = Runner(self._session)
+            contents = finish(planned(runner, self._scope, _FORMATS))
+            self._sources, self._planned = contents.plan.sources, True
+            self._seen = self._signs()
+            if not self._sources.unchanged():
+                self._seen = ()
+            self._progress.expect(len(contents.plan.editions[0].jobs) + 1)
+            pages, _ = finish(_render(contents, self._progress, draws=False))
+            self._show(LiveSite(pages, secrets.token_hex(8), drawing=True))
+            files, warnings = finish(_render(contents, Silent(), draws=True))
+        except (InputError, BuildError, OSError) as error:
+            self._show(replace(good, error=str(error)))
             self._progress.say(f"error: {error}")
             return
-        self.build, self._error = secrets.token_hex(8), ""
-        for line in [*(f"warning: {warning}" for warning in built.warnings), "The site is up to date."]:
-            self._progress.say(line)
+        finally:
+            if runner:
+                runner.trim()
+        # Drawing may give a warning, which changes the data notes.
+        same = all(files[name] == blob for name, blob in pages.items() if name != manifest.NAME)
+        self._show(LiveSite(files, self.site.build if same else secrets.token_hex(8)))
+        for warning in (*self._session.warnings, *warning_lines([warnings])):
+            self._progress.say(f"warning: {warning}")
+        self._progress.say("The site is up to date.")
+
+    def _show(self, site: LiveSite) -> None:
+        with self._changed:
+            self.site = site
+            self._changed.notify_all()
 
     def _signs(self) -> Stamps:
         """Without a plan, the fault may be a file that is not there yet, so all near the study file counts."""
-        study, sources = self._request.scope.study, self._sources
+        study, sources = self._scope.study, self._sources
         paths = [study, *self._session.plugins]
         with suppress(OSError):
             if not self._planned:
@@ -82,6 +139,14 @@ class Watch:
                 names = ((f, name) for f in folders if f.is_dir() for name in file_names(f))
                 paths += [folder / name for folder, name in names if not _NOISE.search(name)]
         return stamps(paths)
+
+
+async def _render(contents: Contents, progress: Progress, draws: bool) -> tuple[Files, Warnings]:
+    files: dict[str, Blob] = {}
+    edition = Edition(
+        contents, contents.plan.editions[0], _FORMATS, files.update, progress, asyncio.Event(), draws
+    )
+    return files, await edition.build()
 
 
 def _below(folder: Path) -> Iterator[Path]:

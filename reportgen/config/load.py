@@ -38,7 +38,7 @@ class Config:
     """A valid study file.
 
     `files` are the others that it names, such as text and a logo. `words` are its words in upper case, which
-    say what columns may be needed.
+    say what columns may be needed. `texts` are its single values as they were written, any of which may be a path.
     """
 
     path: Path
@@ -47,6 +47,7 @@ class Config:
     files: tuple[Path, ...]
     words: frozenset[str]
     lines: Mapping[Location, int]
+    texts: tuple[str, ...] = ()
 
     def place(self, *location: str | int) -> str:
         """Like "study.yaml:31"."""
@@ -84,7 +85,16 @@ def load(path: Path, kinds: Mapping[str, type[Options]]) -> Config:
     assert settings
     words = frozenset(re.findall(r"\w+", document.text.upper()))
     lines = {location: line for location, line in document.lines.items() if "outputs" not in location}
-    return Config(path.resolve(), settings, tuple(outputs), tuple(sorted(context.files)), words, lines)
+    files, texts = tuple(sorted(context.files)), tuple(dict.fromkeys(_texts(document.values)))
+    return Config(path.resolve(), settings, tuple(outputs), files, words, lines, texts)
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
 
 
 def _of_the_guide(

@@ -133,6 +133,14 @@ class Section:
     text: Text | None
     entries: tuple[Entry, ...]
 
+    @property
+    def full(self) -> str:
+        return f"{self.number} {self.title}".strip()
+
+
+APPENDICES = "Appendices"
+"""The title of the section that holds a report's appendices."""
+
 
 @dataclass(frozen=True)
 class Identity:

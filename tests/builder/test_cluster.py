@@ -30,7 +30,9 @@ def test_a_cluster_gives_the_same_bytes(study, steps, new_cache, address, tmp_pa
     steps.clear()
     remote = files(reportgen.build(path, tmp_path / "far", formats="html,pdf,rtf", scheduler=address).folder)
     assert differing(local, remote) == []
-    assert {step for step in steps if "rendering" in step} == {"rendering.whole_pdf", "rendering.whole_site"}
+    assert not {"rendering.draw", "rendering.pdf_part", "rendering.site_part", "rendering.rtf_file"} & set(
+        steps
+    )
 
 
 def test_a_plugin_file_and_its_edits_reach_the_cluster(study, steps, address, tmp_path):

@@ -1,4 +1,5 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection, IncompleteRead
 from urllib.parse import urlsplit
@@ -12,6 +13,7 @@ from reportgen.builder import serving
 from reportgen.builder.progress import Progress
 from reportgen.builder.serving import listening, serve
 from reportgen.builder.session import open_session
+from reportgen.builder.steps import rendering
 from reportgen.builder.watching import Watch
 from reportgen.render.site import POLICY
 from tests.browser import Visit, chromium
@@ -32,7 +34,7 @@ def watched(path, edition=None):
     with open_session(1, cache=True) as session:
         watch, stop = Watch(session, path, edition, Progress()), threading.Event()
         thread = threading.Thread(target=watch.run, args=(stop,))
-        with listening(watch.site, 0, watch) as address:
+        with listening(watch, 0) as address:
             thread.start()
             try:
                 yield address
@@ -142,3 +144,23 @@ def test_a_reader_who_leaves_in_the_middle_of_a_file_leaves_no_traceback(
     with listening(tmp_path, 0) as address, pytest.raises(IncompleteRead):
         get(address, "/")
     assert capsys.readouterr().err == ""
+
+
+def test_a_watched_page_comes_before_its_pictures_which_are_waited_for(study, monkeypatch):
+    go_on, draw = threading.Event(), rendering.draw
+    monkeypatch.setattr(rendering, "draw", lambda *given: go_on.wait(60) and draw(*given))
+    spec = {"mark": "point", "encoding": {"x": {"field": "AGE", "type": "quantitative"}}}
+    path = study.write(
+        {"id": "dots", "kind": "chart", "title": f"Ages {study.folder.parent.name}", "spec": spec}
+    )
+    with watched(path) as address, ThreadPoolExecutor(1) as thread:
+        try:
+            wait_until(lambda: b"figures/dots/main.png" in get(address, "/outputs/dots.html")[2])
+            state = get(address, "/_reportgen/state")[2]
+            picture = thread.submit(get, address, "/figures/dots/main.png")
+            assert not wait([picture], 0.1).done
+        finally:
+            go_on.set()
+        assert picture.result()[2].startswith(b"\x89PNG")
+        assert get(address, "/_reportgen/state")[2] == state
+        assert get(address, "/../study.yaml")[0] == get(address, "/figures/none.png")[0] == 404

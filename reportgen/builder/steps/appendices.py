@@ -48,18 +48,19 @@ def data_notes(outline: Blob, warnings: Warnings) -> Content:
 
 
 def build_record(checksums: Checksums, versions: Mapping[str, str]) -> Content:
+    """It changes with every edit, so it holds no `Text`, which only WeasyPrint could print."""
     lead = "The same inputs and versions give this package again, byte for byte. "
     if "data" not in checksums:
         lead += "The checksums of the data files are in manifest.json. "
-    lead += "<code>reportgen verify</code> checks every file of the package against manifest.json."
+    lead += "The command “reportgen verify” checks every file of the package against manifest.json."
     inputs = []
     for role, files in checksums.items():
         inputs += [Row((Cell(_ROLES[role]),), strong=True), *_rows(files.items(), level=1)]
     return _appendix(
         BUILD_RECORD,
-        Text(f"<p>{lead}</p>"),
         Table((Column("File", "left"), Column("SHA-256", "left")), tuple(inputs), "Inputs"),
         Table((Column("Name", "left"), Column("Version", "left")), _rows(versions.items()), "Software"),
+        footnotes=(lead,),
     )
 
 
@@ -67,5 +68,5 @@ def _rows(pairs: Iterable[tuple[str, str]], level: int = 0) -> tuple[Row, ...]:
     return tuple(Row((Cell(name), Cell(value)), level) for name, value in pairs)
 
 
-def _appendix(name: str, *blocks: Block) -> Content:
-    return cut(Output(HEADINGS[name], (Display("main", "", blocks),), landscape=False))
+def _appendix(name: str, *blocks: Block, footnotes: tuple[str, ...] = ()) -> Content:
+    return cut(Output(HEADINGS[name], (Display("main", "", blocks, footnotes),), landscape=False))

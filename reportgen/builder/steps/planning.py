@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -89,11 +90,15 @@ def _plan(
         )
         return EditionPlan(
             name=name,
-            study=Blob.pack((config, inputs)),
+            study=Blob.pack((replace(config, texts=()), inputs)),
             look=look,
             report=Blob.pack(report := _report(outlined, look)),
             checks=_checks_job(report.appendices[0], cache.key(shared, name)),
-            jobs=tuple(map(job, outlined.outputs)),
+            jobs=tuple(
+                replace(job(planned), section=shown.full)
+                for section, shown in zip(outlined.sections, report.sections, strict=True)
+                for planned in section.outputs
+            ),
             checksums=provenance.checksums(study.masked if isinstance(study, Concealed) else str),
             warnings=(*warnings, *_misplaced(provenance.templates)),
             brief=_brief_job(outlined, report, config, cache.key(shared, name))

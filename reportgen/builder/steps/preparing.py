@@ -1,10 +1,6 @@
 """Slow first uses, made while another worker plans, so that no later step waits for them."""
 
-from reportgen.render import fonts
-
-
-def typeface(style: fonts.Style) -> None:
-    fonts.font_file(style)
+from importlib import import_module
 
 
 def typesetter() -> bool:
@@ -20,13 +16,11 @@ def renderers(paged: bool) -> None:
 
     A fault is left to the step that meets it next.
     """
-    from reportgen.model import Identity, Layout
     from reportgen.render.images import vega
-    from reportgen.render.pdf.frame import frame
 
     vega.to_svg(vega.compiled({"data": {"values": [{}]}, "mark": "point"}), {})
     if paged:
-        frame(Identity(""), Layout(), landscape=False)
+        import_module("reportgen.render.pdf")
 
 
 def chart_scripts() -> None:

@@ -13,7 +13,6 @@ from reportgen.builder.plan import Checksums
 from reportgen.builder.plugin_files import PluginFile
 from reportgen.builder.sources import Sources, destination, file_names
 from reportgen.cache import checksum
-from reportgen.config.document import read_document
 from reportgen.config.load import Config
 from reportgen.data.inputs import Catalogue, Inputs
 from reportgen.errors import InputError, Problem
@@ -91,7 +90,7 @@ def leaves(value: object) -> Iterator[object]:
 
 def _named_places(config: Config) -> list[Path]:
     """Every path that a value of the study file, or a picture in its text, could mean."""
-    values = [leaf for leaf in leaves(read_document(config.path).values) if isinstance(leaf, str)]
+    values = list(config.texts)
     prose = [
         p.read_text("utf-8", "replace")
         for p in config.files

@@ -10,6 +10,7 @@ from reportgen import cache
 from reportgen.builder.blobs import Blob, Files, names_below, write_files
 from reportgen.builder.plan import Look, Rendered
 from reportgen.model import Identity, Layout, Output, Report
+from reportgen.model.report import APPENDICES
 from reportgen.render import paths
 
 # Each renderer is imported by its own step: a worker that never draws a chart need not load Vega.
@@ -34,24 +35,43 @@ def site_part(look: Look, shell: Blob, displays: Sequence[Blob]) -> Rendered:
         return Rendered(_written(root), part=Blob.pack(part))
 
 
-def pdf_part(look: Look, shell: Blob, displays: Sequence[Blob], pictures: Files, opens: bool) -> Rendered:
+def page_frames(look: Look) -> Blob:
+    """The PDF's frames, set once. The steps that are given them load WeasyPrint only if they have text to set."""
+    from reportgen.render.pdf.frame import frame
+
+    return Blob.pack({wide: frame(Identity(**look.identity), _layout(look), wide) for wide in (False, True)})
+
+
+def pdf_part(
+    look: Look, frames: Blob, shell: Blob, displays: Sequence[Blob], pictures: Files, opens: bool
+) -> Rendered:
     from reportgen.render import pdf
 
     with _root(pictures) as root:
-        output = _output(shell, displays)
-        part = pdf.render_part(output, Identity(**look.identity), _layout(look), root, opens=opens)
+        part = pdf.render_part(_output(shell, displays), *_paper(look, frames), root, opens=opens)
         return Rendered({}, part.warnings, Blob.pack(part))
 
 
+def own_pdf(look: Look, frames: Blob, shell: Blob, section: str | None, parts: Sequence[Blob]) -> Rendered:
+    """An output with no `section` is an appendix."""
+    from reportgen.render import pdf
+
+    with _root() as root:
+        unpacked = [part.unpack() for part in parts]
+        title = APPENDICES if section is None else section
+        pdf.write_alone(shell.unpack().heading, title, unpacked, *_paper(look, frames), root)
+        return Rendered(_written(root))
+
+
 def rtf_file(
-    look: Look, shell: Blob, displays: Sequence[Blob], pictures: Files, _beside_pdf: bool
+    look: Look, frames: Blob | None, shell: Blob, displays: Sequence[Blob], pictures: Files
 ) -> Rendered:
-    """`_beside_pdf` is for the cache key: a file that was made without Pango may not break where the PDF does."""
+    """`frames` are given if there is a PDF too. Without one, a machine with no Pango estimates them."""
     from reportgen.render import rtf
 
     with _root(pictures) as root:
         output = _output(shell, displays)
-        content = rtf.render(output, Identity(**look.identity), _layout(look), root)
+        content = rtf.render(output, *_paper(look, frames), root, beside_pdf=frames is not None)
         return Rendered({paths.rtf(output.heading.id): Blob.of(content)})
 
 
@@ -63,12 +83,19 @@ def site_brief(look: Look, brief: Blob) -> Rendered:
         return Rendered(_written(root), part=Blob.pack(part))
 
 
-def pdf_brief(look: Look, brief: Blob) -> Rendered:
+def pdf_brief(look: Look, frames: Blob, brief: Blob) -> Rendered:
     from reportgen.render.pdf.brief import render_brief
 
     with _root() as root:
-        part = render_brief(brief.unpack(), Identity(**look.identity), _layout(look), root)
+        part = render_brief(brief.unpack(), *_paper(look, frames), root)
         return Rendered({}, part=Blob.pack(part))
+
+
+def pdf_front(look: Look, frames: Blob, report: Blob) -> Blob:
+    from reportgen.render import pdf
+
+    with _root() as root:
+        return Blob.pack(pdf.render_front(replace(report.unpack(), layout=_paper(look, frames)[1]), root))
 
 
 def whole_site(
@@ -91,19 +118,29 @@ def whole_site(
 
 def whole_pdf(
     look: Look,
+    frames: Blob,
     report: Blob,
-    facts: Mapping[str, Blob],
+    front: Blob,
     parts: Mapping[str, Sequence[Blob]],
     brief: Blob | None,
 ) -> Rendered:
     from reportgen.render import pdf
 
     with _root() as root:
+        outline = replace(report.unpack(), layout=_paper(look, frames)[1])
         unpacked = {name: [part.unpack() for part in own] for name, own in parts.items()}
-        warnings = pdf.assemble(
-            _report(look, report, facts), unpacked, root, brief.unpack() if brief else None
-        )
+        warnings = pdf.assemble(outline, front.unpack(), unpacked, root, brief.unpack() if brief else None)
         return Rendered(_written(root), warnings)
+
+
+def _paper(look: Look, frames: Blob | None) -> tuple[Identity, Layout]:
+    """The identity and the layout, with their frames made known to the renderers."""
+    from reportgen.render.pdf.frame import known_frames
+
+    identity, layout = Identity(**look.identity), _layout(look)
+    if frames and len(known := known_frames(identity, layout)) < 2:
+        known.update(frames.unpack())
+    return identity, layout
 
 
 def _output(shell: Blob, displays: Sequence[Blob]) -> Output:

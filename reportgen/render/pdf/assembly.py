@@ -1,15 +1,15 @@
-"""Puts the parts in order, numbers the pages, and writes the whole report and each output alone."""
+"""Puts the parts in order, numbers the pages, and writes the whole report or one output alone."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from reportgen.model import Heading, Report
+from reportgen.model import Heading, Identity, Layout, Report
 from reportgen.render import paths
 from reportgen.render.paging.panels import Setting
 from reportgen.render.paging.text import clean, width, wrap
 from reportgen.render.pdf.frame import frame
-from reportgen.render.pdf.front import CONTENTS, chapters, render_front
+from reportgen.render.pdf.front import CONTENTS, Front, chapters
 from reportgen.render.pdf.lettering import Lettering, missing_warning
 from reportgen.render.pdf.painter import Painter
 from reportgen.render.pdf.parts import missing_in, notice, render_part
@@ -26,12 +26,25 @@ class _Placed(NamedTuple):
     slots: Sequence[tuple[str, Box]] = ()
 
 
+def write_alone(
+    heading: Heading, section: str, parts: Sequence[PdfPart], identity: Identity, layout: Layout, root: Path
+) -> None:
+    """Writes pdf/ID.pdf, whose pages name their `section` as they do in the report."""
+    binder = _Binder(identity, layout, root)
+    own, pages = binder.pages_of(heading, section, parts)
+    title = f"{identity.study}: {heading.full}"
+    binder.write(paths.pdf(heading.id), title, pages, own, [_bookmark(heading, own, 0)], {heading.id: 0})
+
+
 def assemble(
-    report: Report, parts: Mapping[str, Sequence[PdfPart]], root: Path, brief: PdfPart | None = None
+    report: Report,
+    front: Front,
+    parts: Mapping[str, Sequence[PdfPart]],
+    root: Path,
+    brief: PdfPart | None = None,
 ) -> tuple[str, ...]:
-    """Writes report.pdf and pdf/ID.pdf. Returns the warnings that belong to no part."""
-    binder = _Binder(report, root)
-    front = render_front(report, frame(report.identity, report.layout, False), root)
+    """Writes report.pdf. Returns the warnings that belong to no part."""
+    binder = _Binder(report.identity, report.layout, root)
     placed: list[_Placed] = []
     starts: dict[str, int] = {}
     used = [front.part]
@@ -54,15 +67,7 @@ def assemble(
         open_run(chapter.id, chapter.title)
         children = []
         for heading in chapter.headings:
-            own = [part for part in parts[heading.id] if part.sheets] or [
-                render_part(notice(heading), report.identity, report.layout, root)
-            ]
-            sheets = [sheet for part in own for sheet in part.sheets]
-            pages = [_Placed(s, chapter.title, f"({at} of {len(sheets)})") for at, s in enumerate(sheets, 1)]
-            title = f"{report.identity.study}: {heading.full}"
-            binder.write(
-                paths.pdf(heading.id), title, pages, own, [_bookmark(heading, own, 0)], {heading.id: 0}
-            )
+            own, pages = binder.pages_of(heading, chapter.title, parts[heading.id])
             starts[heading.id] = len(placed)
             children.append(_bookmark(heading, own, len(placed)))
             placed += pages
@@ -74,10 +79,22 @@ def assemble(
 
 
 class _Binder:
-    def __init__(self, report: Report, root: Path) -> None:
-        self.report, self.root = report, root
-        self.frames = {wide: frame(report.identity, report.layout, wide) for wide in (False, True)}
+    def __init__(self, identity: Identity, layout: Layout, root: Path) -> None:
+        self.identity, self.layout, self.root = identity, layout, root
+        self.frames = {wide: frame(identity, layout, wide) for wide in (False, True)}
         self.warnings = [warning for framed in self.frames.values() for warning in framed.warnings]
+
+    def pages_of(
+        self, heading: Heading, section: str, parts: Sequence[PdfPart]
+    ) -> tuple[list[PdfPart], list[_Placed]]:
+        """An output's parts that have pages, or else a notice, and those pages."""
+        own = [part for part in parts if part.sheets] or [
+            render_part(notice(heading), self.identity, self.layout, self.root)
+        ]
+        sheets = [sheet for part in own for sheet in part.sheets]
+        return own, [
+            _Placed(sheet, section, f"({at} of {len(sheets)})") for at, sheet in enumerate(sheets, 1)
+        ]
 
     def write(
         self,
@@ -103,7 +120,7 @@ class _Binder:
         )
         if name == paths.REPORT_PDF:
             self.warnings += missing_warning(lettering.missing | missing_in(drawings))
-        write(Book(title, leaves, glyphs, bookmarks, starts), self.report, self.root / name)
+        write(Book(title, leaves, glyphs, bookmarks, starts), self.identity, self.layout, self.root / name)
 
 
 def _stamp(painter: Painter, page: _Placed, number: str, starts: dict[str, int]) -> None:

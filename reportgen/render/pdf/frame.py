@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 import tinycss2
 from tinycss2.color4 import parse_color
@@ -38,12 +37,26 @@ class PageFrame:
         return Body(self.box.width, self.box.height, self.size)
 
 
+_frames: dict[object, dict[bool, PageFrame]] = {}
+"""The frames of the look that was last asked for, by whether they are landscape."""
+
+
 def frame(identity: Identity, layout: Layout, landscape: bool) -> PageFrame:
-    return _frame(identity, layout, landscape, weasy.revision(layout))
+    known = known_frames(identity, layout)
+    if landscape not in known:
+        known[landscape] = _typeset(identity, layout, landscape)
+    return known[landscape]
 
 
-@lru_cache(maxsize=8)
-def _frame(identity: Identity, layout: Layout, landscape: bool, _revision: object) -> PageFrame:
+def known_frames(identity: Identity, layout: Layout) -> dict[bool, PageFrame]:
+    """Frames that another process set may be added, so that this one need not load WeasyPrint."""
+    look = identity, layout, weasy.revision(layout)
+    if look not in _frames:
+        _frames.clear()
+    return _frames.setdefault(look, {})
+
+
+def _typeset(identity: Identity, layout: Layout, landscape: bool) -> PageFrame:
     width, height = sorted(PAPERS[layout.paper], reverse=landscape)
     values = {"identity": identity, "landscape": landscape, "width": width, "height": height}
     values |= {"edition": edition_line(identity), "notice": notice_line(identity, layout)}

@@ -7,8 +7,9 @@ from pathlib import Path
 from markupsafe import Markup
 
 from reportgen.model import Heading, Report, Text
+from reportgen.model.report import APPENDICES
 from reportgen.render.pdf import weasy
-from reportgen.render.pdf.frame import PageFrame
+from reportgen.render.pdf.frame import frame
 from reportgen.render.pdf.lettering import Lettering
 from reportgen.render.pdf.painter import Painter
 from reportgen.render.pdf.parts import finish
@@ -49,7 +50,7 @@ def chapters(report: Report) -> list[PdfChapter]:
     found = [
         PdfChapter(
             f"_section-{position}",
-            f"{section.number} {section.title}".strip(),
+            section.full,
             _html(section.text),
             tuple(entry.heading for entry in section.entries if not entry.heading.site_only),
         )
@@ -59,13 +60,13 @@ def chapters(report: Report) -> list[PdfChapter]:
         or not all(entry.heading.site_only for entry in section.entries)
     ]
     return found + (
-        [PdfChapter("_appendices", "Appendices", Markup(), report.appendices)] if report.appendices else []
+        [PdfChapter("_appendices", APPENDICES, Markup(), report.appendices)] if report.appendices else []
     )
 
 
-def render_front(report: Report, framed: PageFrame, root: Path) -> Front:
+def render_front(report: Report, root: Path) -> Front:
     """Sets them all in one run. Page numbers are stamped later, so that the contents need no second run."""
-    every = chapters(report)
+    every, framed = chapters(report), frame(report.identity, report.layout, False)
     drawings, warnings = weasy.draw(
         "pdf/front.html",
         report.layout,

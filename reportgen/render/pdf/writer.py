@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pikepdf
 from pikepdf import Array, Dictionary, Name
 
-from reportgen.model import Report
+from reportgen.model import Identity, Layout
 from reportgen.render.pdf.embedding import embed
 from reportgen.render.pdf.frame import PageFrame
 from reportgen.render.pdf.sheets import OUTPUT_LINK, Bitmap, Glyphs, Link, PdfSheet, TypesetPage
@@ -41,10 +41,10 @@ class Book:
     starts: Mapping[str, int]
 
 
-def write(book: Book, report: Report, path: Path) -> None:
+def write(book: Book, identity: Identity, layout: Layout, path: Path) -> None:
     with ExitStack() as stack:
         pdf = stack.enter_context(pikepdf.new())
-        writer = _Writer(pdf, stack, book, report.layout.subset_fonts)
+        writer = _Writer(pdf, stack, book, layout.subset_fonts)
         pages = [writer.page(leaf) for leaf in book.leaves]
         pdf.Root.Pages.Kids, pdf.Root.Pages.Count = Array(pages), len(pages)
         # A destination with no zoom keeps the reader's.
@@ -54,7 +54,7 @@ def write(book: Book, report: Report, path: Path) -> None:
                 page.Annots = Array([pdf.make_indirect(link) for link in links])
         with pdf.open_outline() as outline:
             outline.root.extend(_outline_item(bookmark, places, 1) for bookmark in book.bookmarks)
-        _describe(pdf, book.title, report)
+        _describe(pdf, book.title, identity)
         path.parent.mkdir(parents=True, exist_ok=True)
         # Through memory, so that a full disk is a plain OSError and no half-written file is left open.
         pdf.save(
@@ -156,8 +156,7 @@ def _outline_item(bookmark: Bookmark, places: list[Array], depth: int) -> pikepd
     return item
 
 
-def _describe(pdf: pikepdf.Pdf, title: str, report: Report) -> None:
-    identity = report.identity
+def _describe(pdf: pikepdf.Pdf, title: str, identity: Identity) -> None:
     pdf.Root.PageMode, pdf.Root.Lang = Name.UseOutlines, identity.language
     pdf.Root.ViewerPreferences = Dictionary(DisplayDocTitle=True)
     facts = {

@@ -29,9 +29,9 @@ _LARGEST_GAP = 10.0
 _EDGE = 27.0
 
 
-def render(output: Output, identity: Identity, layout: Layout, root: Path) -> bytes:
+def render(output: Output, identity: Identity, layout: Layout, root: Path, beside_pdf: bool = False) -> bytes:
     """`root` holds the figures' PNGs. The font is Arial, whose widths are those of the PDF's Arimo."""
-    lay_out = parts.lay_out if weasy.available() else estimates.lay_out
+    lay_out = parts.lay_out if beside_pdf or weasy.available() else estimates.lay_out
     frame, pages = lay_out(output, identity, layout, root)[:2]
     pages = pages or lay_out(parts.notice(output.heading), identity, layout, root)[1]
     lines = list(_prologue(output, identity, layout, frame))

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from markupsafe import Markup
 
 from reportgen.model import Heading, Layout, Report, Section
+from reportgen.model.report import APPENDICES
 from reportgen.render import paths
 from reportgen.render.site.assets import logo_path, write_assets
 from reportgen.render.site.canvas import render
@@ -145,14 +146,14 @@ def _chapters(
         return SitePage(page_of(heading.id), heading.full, parts[heading.id], heading, offered)
 
     for position, section in enumerate(report.sections, 1):
-        title = f"{section.number} {section.title}".strip()
+        title = section.full
         pages = [page(entry.heading, bool(entry.heading.label)) for entry in section.entries]
         if section.text:
             pages.insert(0, SitePage(f"sections/{position}.html", title, _section_part(section)))
         if pages:
             yield SiteChapter(title, pages)
     if report.appendices:
-        yield SiteChapter("Appendices", [page(heading, False) for heading in report.appendices])
+        yield SiteChapter(APPENDICES, [page(heading, False) for heading in report.appendices])
 
 
 def _section_part(section: Section) -> SitePart:

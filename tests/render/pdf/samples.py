@@ -26,6 +26,7 @@ from reportgen.model import (
     Table,
 )
 from reportgen.render import paths, pdf
+from reportgen.render.pdf.front import chapters
 
 IDENTITY = Identity(
     "SIM-001",
@@ -126,12 +127,20 @@ def section(title, *outputs, number="", text=None):
     return Section(number, title, text, tuple(Entry(made.heading) for made in outputs))
 
 
+def assemble(report, parts, root):
+    """Writes each output's file and the report, as a build does. Returns the report's warnings."""
+    for chapter in chapters(report):
+        for heading in chapter.headings:
+            pdf.write_alone(heading, chapter.title, parts[heading.id], report.identity, report.layout, root)
+    return pdf.assemble(report, pdf.render_front(report, root), parts, root)
+
+
 def build(root, *outputs, layout=None, sections=None, identity=IDENTITY, **options):
     """Writes the PDFs. Returns every warning."""
     layout = layout or Layout()
     report = Report(identity, layout, sections or (section("Results", *outputs),), **options)
     parts = {made.heading.id: [pdf.render_part(made, identity, layout, root)] for made in outputs}
-    return [*pdf.assemble(report, parts, root), *(w for found in parts.values() for w in found[0].warnings)]
+    return [*assemble(report, parts, root), *(w for found in parts.values() for w in found[0].warnings)]
 
 
 @st.composite

@@ -54,7 +54,10 @@ def write_sample(root):
         ]
         for run in runs
     }
-    assert pdf.assemble(Report(samples.IDENTITY, layout, sections, None, (notes.heading,)), parts, root) == ()
+    assert (
+        samples.assemble(Report(samples.IDENTITY, layout, sections, None, (notes.heading,)), parts, root)
+        == ()
+    )
 
 
 @pytest.fixture(scope="module")
