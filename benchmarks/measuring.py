@@ -1,6 +1,7 @@
 """Times a command, and watches the memory of all its processes."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -37,10 +38,13 @@ def _resident(process: psutil.Process) -> int:
     return total
 
 
-def _watch(arguments: Sequence[object], one_core: bool) -> tuple[Run, str]:
+def _watch(arguments: Sequence[object], one_core: bool, path: Path | None = None) -> tuple[Run, str]:
     with TemporaryFile("w+") as said:
         start = time.perf_counter()
-        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=said, stderr=said)
+        environment = os.environ | ({"PYTHONPATH": str(path)} if path else {})
+        process = psutil.Popen(
+            [sys.executable, *map(str, arguments)], stdout=said, stderr=said, env=environment
+        )
         if one_core and hasattr(process, "cpu_affinity"):
             process.cpu_affinity(process.cpu_affinity()[:1])
         peak, status, wait = 0, None, 0.01
@@ -57,9 +61,9 @@ def _watch(arguments: Sequence[object], one_core: bool) -> tuple[Run, str]:
     return Run(seconds, peak), text
 
 
-def python(*arguments: object) -> Run:
-    """A whole Python process, start-up included."""
-    return _watch(arguments, one_core=False)[0]
+def python(*arguments: object, path: Path | None = None) -> Run:
+    """A whole Python process, start-up included. It looks for modules in `path` first."""
+    return _watch(arguments, one_core=False, path=path)[0]
 
 
 def warm(module: str, function: str, folder: Path) -> Run:

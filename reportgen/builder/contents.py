@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from reportgen import cache
 from reportgen.builder import versions
 from reportgen.builder.failures import BuildError
 from reportgen.builder.plan import Content, EditionPlan, Job, Plan, Scope
@@ -73,6 +74,7 @@ async def _planned(runner: Runner, scope: Scope, formats: Sequence[str]) -> Cont
             await asyncio.sleep(0)
             _prepare(runner, formats)
             plan = await planning
+            cache.hashed.update(plan.hashed)
             runner.keep(key, plan)
     raise InputError("the study's files keep changing. Build again when they are all written.")
 

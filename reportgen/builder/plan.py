@@ -76,8 +76,11 @@ class EditionPlan:
 
 @dataclass(frozen=True)
 class Plan:
+    """`hashed` is what the worker that made it knows of its files' checksums, so that they are not read twice."""
+
     editions: tuple[EditionPlan, ...]
     sources: Sources
+    hashed: Mapping[Path, tuple[tuple[int, ...], str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

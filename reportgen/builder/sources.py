@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.builder.blobs import names_below
-from reportgen.cache import checksum, stamp
+from reportgen.cache import recent_checksum, stamp
 
 Stamps = tuple[tuple[Path, tuple[int, ...]], ...]
 
@@ -30,7 +30,7 @@ class Sources:
                 all(destination(path) == was for path, was in self.links.items())
                 and all(file_names(folder) == names for folder, names in self.folders.items())
                 and all(names_below(folder) == names for folder, names in self.trees.items())
-                and all(checksum(path) == was for path, was in self.files.items())
+                and all(recent_checksum(path) == was for path, was in self.files.items())
             )
         except OSError:
             return False

@@ -1,6 +1,9 @@
 """Hashes of the program itself, for cache keys, and its versions, for the record."""
 
+import os
 import platform
+import sys
+from functools import lru_cache
 from importlib.metadata import entry_points
 from importlib.util import find_spec
 from pathlib import Path
@@ -21,11 +24,18 @@ def versions() -> dict[str, str]:
 def code_key() -> str:
     """Covers our code, the tables and settings that lie beside it, Python and the libraries."""
     # Workers load what is on disk now, which in a long session may not be what was there at its start.
+    # Installing a library changes the stamp of a folder on the path.
+    places = [*_files(Path(reportgen.__file__).parent), *map(Path, filter(None, sys.path))]
+    return _code_key(tuple(map(cache.stamp, places)))
+
+
+@lru_cache(maxsize=1)
+def _code_key(_stamps: object) -> str:
     cache.library_versions.cache_clear()
     cache.code_key.cache_clear()
     package = Path(reportgen.__file__).parent
     others = [path for path in _files(package) if path.suffix != ".py" and "_shipped" not in path.parts]
-    return cache.key(cache.code_key(), platform.python_version(), list(map(cache.checksum, others)))
+    return cache.key(cache.code_key(), platform.python_version(), list(map(cache.content_key, others)))
 
 
 def templates_key() -> str:
@@ -44,12 +54,15 @@ def kind_keys() -> dict[str, str]:
         top = entry.module.partition(".")[0]
         spec = None if top == "reportgen" else find_spec(top)
         places = list(spec.submodule_search_locations or [spec.origin or ""]) if spec else []
-        code = [cache.checksum(file) for place in places if place for file in _files(Path(place))]
+        code = [cache.content_key(file) for place in places if place for file in _files(Path(place))]
         version = entry.dist.version if spec and entry.dist else ""
         keys[entry.name] = cache.key(keys.get(entry.name), entry.value, version, code)
     return dict(sorted(keys.items()))
 
 
 def _files(place: Path) -> list[Path]:
-    paths = [place, *place.rglob("*")] if place.is_dir() else [place]
-    return sorted(path for path in paths if "__pycache__" not in path.parts and path.is_file())
+    found = [place] if place.is_file() else []
+    for folder, folders, names in os.walk(place):
+        folders[:] = [name for name in folders if name != "__pycache__"]
+        found += map(Path(folder).joinpath, names)
+    return sorted(found, key=str)

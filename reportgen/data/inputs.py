@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TypeVar
 
-from reportgen.cache import checksum, content_key, stamp
+from reportgen.cache import content_key, recent_checksum, stamp
 from reportgen.config.compared_values import compared_values
 from reportgen.config.load import Config
 from reportgen.config.study_file import DatasetSettings
@@ -80,7 +80,7 @@ def _catalogue(config: Config, folder: Path, earlier: bool = False) -> Catalogue
     formats = {path: catalogues_for(path) for paths in files.values() for path in paths}
     for path in dict.fromkeys([*formats, *(path for paths in formats.values() for path in paths)]):
         try:
-            sums[path] = checksum(path)
+            sums[path] = recent_checksum(path)
         except OSError as error:
             remedy = "Close any program that holds it, and check its permissions."
             problems.append(Problem(f"cannot be read ({error.strerror}). {remedy}", path.name))

@@ -1,3 +1,4 @@
+import hashlib
 import os
 import shutil
 import tempfile
@@ -6,7 +7,7 @@ import pytest
 from PIL import Image
 
 import reportgen
-from reportgen import limits
+from reportgen import cache, limits
 from reportgen.builder import runner, versions
 from reportgen.builder.building import check
 from reportgen.builder.outputs import run
@@ -14,7 +15,7 @@ from reportgen.builder.steps import computing
 from reportgen.data import readers
 from reportgen.places import cache_home
 from reportgen.render import fonts
-from tests.builder.samples import AGES, FIGURE, TABLE, TEXT, differing, files, subjects
+from tests.builder.samples import AGES, FIGURE, TABLE, TEXT, differing, files, subjects, wait_until
 
 pytestmark = pytest.mark.usefixtures("steps")
 
@@ -191,3 +192,16 @@ def test_nor_is_an_output_whose_own_file_was_overwritten(study, new_cache, monke
         computing, "compute", lambda *_: overwrite(reference, "sex,age,l,m,s\n1,0,1,9.9,0.1\n")
     )
     assert list(map(str, check(path).problems)) == ["weights.csv: changed during the build. Build again."]
+
+
+def test_a_checksum_is_remembered_only_while_a_settled_file_keeps_its_stamp(tmp_path, monkeypatch):
+    path = tmp_path / "adsl.csv"
+    path.write_bytes(b"one")
+    assert cache.recent_checksum(path) == hashlib.sha256(b"one").hexdigest()
+    assert path not in cache.hashed
+    monkeypatch.setattr(cache, "_SETTLING_NANOSECONDS", 20_000_000)
+    wait_until(lambda: cache.recent_checksum(path) and path in cache.hashed)
+    before = path.stat()
+    path.write_bytes(b"two")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert cache.recent_checksum(path) == hashlib.sha256(b"two").hexdigest()

@@ -1,6 +1,6 @@
 """Cuts an output into pieces that can be rendered apart, each with a guess at the work that it takes."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from reportgen.builder.blobs import Blob
 from reportgen.builder.plan import Content, Piece
@@ -8,9 +8,22 @@ from reportgen.model import Display, Figure, Listing, Output, Table
 
 
 def cut(output: Output) -> Content:
-    pieces = tuple(Piece(Blob.pack(d), d.medium, _drawing(d), _printing(d)) for d in output.displays)
+    pieces = tuple(
+        Piece(Blob.pack(_as_model(d)), d.medium, _drawing(d), _printing(d)) for d in output.displays
+    )
     shell = Blob.pack(replace(output, displays=()))
     return Content(output.heading.id, shell, pieces, site_only=output.heading.site_only)
+
+
+def _as_model(display: Display) -> Display:
+    """Each figure as the model's own class, so that a worker that draws it need not load the kinds' code."""
+    blocks = (
+        Figure(*(getattr(block, field.name) for field in fields(Figure)))
+        if isinstance(block, Figure)
+        else block
+        for block in display.blocks
+    )
+    return replace(display, blocks=tuple(blocks))
 
 
 def _drawing(display: Display) -> float:

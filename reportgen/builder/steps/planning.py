@@ -19,7 +19,7 @@ from reportgen.builder.outputs.run import run
 from reportgen.builder.plan import EditionPlan, Job, Look, Plan, Scope
 from reportgen.builder.plugin_files import PluginFile
 from reportgen.builder.steps.appendices import appendix_headings
-from reportgen.builder.steps.opening import column_cache
+from reportgen.builder.steps.opening import column_cache, data_key
 from reportgen.builder.steps.provenance import checksum_if_readable, leaves, trace
 from reportgen.clinical.blinding import Concealed
 from reportgen.clinical.opening import open_study
@@ -66,7 +66,7 @@ def _plan(
                 f"{scope.study.name} has {len(written.outputs):,} outputs. Past {limits.OUTPUTS:,}, a package takes "
                 "much memory and disk space. Split the study file into several."
             )
-        shared, layout = _shared_key(config, inputs), config.settings.layout
+        shared, layout = data_key(config, inputs), config.settings.layout
         only = [
             own
             for own in scope.only
@@ -112,7 +112,7 @@ def _plan(
             editions.append(edition_plan(name))
     if problems:
         raise InputError(*problems)
-    return Plan(tuple(editions), provenance.sources)
+    return Plan(tuple(editions), provenance.sources, dict(cache.hashed))
 
 
 @contextmanager
@@ -177,12 +177,6 @@ def _report(outlined: Outline, look: Look) -> Report:
     )
     appendices = appendix_headings([planned.heading.id for planned in outlined.outputs])
     return Report(Identity(**look.identity), Layout(), sections, outlined.about, appendices)
-
-
-def _shared_key(config: Config, inputs: Inputs) -> str:
-    """What every output may depend on."""
-    settings = config.settings.model_dump(exclude={"sections": True, "layout": True, "study": {"text"}})
-    return cache.key(config.path.name, settings, inputs)
 
 
 def _quoted(study: Study, planned: Planned, job_key: str) -> pd.DataFrame:
