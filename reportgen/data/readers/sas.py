@@ -1,13 +1,12 @@
-"""What the two SAS formats share: pyreadstat's chunks, their text encoding and their date formats."""
+"""What the two SAS formats share: pyreadstat's metadata, their text encoding and their date formats."""
 
 import codecs
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from reportgen.data.readers.encodings import choose_encoding
 from reportgen.data.readers.source import OpenedFile
@@ -18,7 +17,6 @@ from reportgen.data.values.names import Role, role_of
 # Latin-1 maps each byte to one character, so the real encoding can be settled once all the text is seen.
 AS_BYTES = "ISO-8859-1"
 RAW: dict[str, Any] = {"encoding": AS_BYTES, "disable_datetime_conversion": True, "output_format": "dict"}
-CHUNK_CELLS = 4_000_000
 
 _DATETIME_FORMAT = (
     r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|([BE]|IS)8601(D[TNXZ]|LX)|NLDATM.*|EURDFDT"
@@ -29,41 +27,36 @@ _DATE_FORMAT = (
 )
 _TIME_FORMAT = r"TIME|TIMEAMPM|TOD|HHMM|([BE]|IS)8601T[MZ]"
 
-Chunks = Callable[[list[str]], Iterable[dict[str, Any]]]
+Columns = Callable[[list[int]], list[pa.Array]]
+"""Gives the columns at these positions: floats, or a dictionary of bytes for text."""
 
 
-def sas_source(meta: Any, chunks: Chunks, options: ReadOptions, declared: str | None = None) -> OpenedFile:
-    """`chunks` yields the named columns some rows at a time, read with the settings in RAW."""
+def sas_source(meta: Any, read: Columns, options: ReadOptions, declared: str | None = None) -> OpenedFile:
+    """`meta` is pyreadstat's, read with the settings in RAW."""
     names: list[str] = meta.column_names
     labels = [label or "" for label in meta.column_labels]
 
     def load(positions: list[int]) -> list[pa.ChunkedArray]:
-        wanted = [names[at] for at in positions]
-        types = {
-            name: pa.string() if meta.readstat_variable_types[name] == "string" else pa.float64()
-            for name in wanted
+        columns = read(positions)
+        spellings = {
+            at: column.dictionary.to_pylist()
+            for at, column in enumerate(columns)
+            if pa.types.is_dictionary(column.type)
         }
-        parts: dict[str, list[pa.Array]] = {name: [] for name in wanted}
-        for chunk in chunks(wanted):
-            for name in wanted:
-                parts[name].append(pa.array(chunk.pop(name), types[name], from_pandas=True))
-        columns = {name: pa.chunked_array(parts.pop(name), types[name]) for name in wanted}
-        foreign = {name: _foreign(column) for name, column in columns.items() if types[name] == pa.string()}
-        decoded = _decoded([text for texts in foreign.values() for text in texts], options, declared)
-        for name, column in columns.items():
-            if name not in foreign:
-                columns[name] = _formatted(column, name.upper(), _format_name(meta, name))
-            elif texts := foreign[name]:
-                mended = pa.array([decoded[text] for text in texts]).take(
-                    pc.index_in(column, pa.array(texts))
-                )
-                columns[name] = pc.coalesce(mended, column)
-        return list(columns.values())
+        decoded = _decoded([text for texts in spellings.values() for text in texts], options, declared)
+        for at, position in enumerate(positions):
+            if at in spellings:
+                columns[at] = _respelt(columns[at], [decoded.get(text, text) for text in spellings.pop(at)])
+            else:
+                columns[at] = _formatted(columns[at], names[position].upper(), formats[position])
+        return [pa.chunked_array([column]) for column in columns]
 
+    raw = {text: text.encode(AS_BYTES) for text in names + labels}
     try:
-        heads = _decoded(names + labels, options, declared)
+        decoded = _decoded(list(raw.values()), options, declared)
+        heads = {text: decoded.get(data, text) for text, data in raw.items()}
     except UnicodeDecodeError:  # a damaged label must not cost the dataset
-        heads = {text: text.encode(AS_BYTES).decode(errors="replace") for text in names + labels}
+        heads = {text: data.decode(errors="replace") for text, data in raw.items()}
     formats = {at: _format_name(meta, name) for at, name in enumerate(names)}
     return OpenedFile(
         [heads[name] for name in names], [heads[label] for label in labels], load, options, formats
@@ -75,25 +68,29 @@ def _format_name(meta: Any, column: str) -> str:
     return re.sub(r"\d*\.?\d*$", "", (meta.original_variable_types.get(column) or "").upper())
 
 
-def _foreign(column: pa.ChunkedArray) -> list[str]:
-    return pc.unique(column.filter(pc.invert(pc.string_is_ascii(column)))).to_pylist()
-
-
-def _decoded(texts: list[str], options: ReadOptions, declared: str | None) -> dict[str, str]:
-    raw = [text.encode(AS_BYTES) for text in texts]
-    decoder = codecs.getincrementaldecoder(declared or choose_encoding(lambda: raw, options.encoding))
+def _decoded(texts: list[bytes], options: ReadOptions, declared: str | None) -> dict[bytes, str]:
+    """The texts that are not ASCII, decoded."""
+    foreign = [text for text in texts if not text.isascii()]
+    decoder = codecs.getincrementaldecoder(declared or choose_encoding(lambda: foreign, options.encoding))
     # An incremental decoder leaves out a last character that SAS cut in two.
-    return {text: decoder().decode(data) for text, data in zip(texts, raw, strict=True)}
+    return {text: decoder().decode(text) for text in foreign}
 
 
-def _formatted(column: pa.ChunkedArray, name: str, kind: str) -> pa.ChunkedArray:
+def _respelt(column: pa.DictionaryArray, texts: list[str | bytes]) -> pa.Array:
+    """The column with these texts in place of its dictionary's. Two that have become equal are merged."""
+    merged = pa.array(texts, pa.large_string()).dictionary_encode()
+    codes = column.indices if len(merged.dictionary) == len(texts) else merged.indices.take(column.indices)
+    return pa.DictionaryArray.from_arrays(codes, merged.dictionary, safe=False)
+
+
+def _formatted(column: pa.Array, name: str, kind: str) -> pa.Array:
     """Numbers as the dates or times that their format says they are."""
     role = role_of(name)
     if role is Role.NUMBER or not re.fullmatch(f"{_DATETIME_FORMAT}|{_DATE_FORMAT}|{_TIME_FORMAT}", kind):
         return column
     numbers: pd.Series = column.to_pandas()
     if re.fullmatch(_TIME_FORMAT, kind):
-        return pa.chunked_array([pa.array(typed(numbers, "ATM", ReadOptions()).values)])
+        return pa.array(typed(numbers, "ATM", ReadOptions()).values.to_numpy(), pa.string(), from_pandas=True)
     # A date format on a count of seconds is a common slip; no count of days is that large.
     in_days = re.fullmatch(_DATE_FORMAT, kind) and not numbers.abs().max() > MOST_DAYS
-    return pa.chunked_array([pa.array(from_sas_seconds(numbers * DAY_SECONDS if in_days else numbers))])
+    return pa.array(from_sas_seconds(numbers * DAY_SECONDS if in_days else numbers))

@@ -1,28 +1,46 @@
 """SAS's own dataset format."""
 
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
+import pyarrow as pa
 import pyreadstat
 
 from reportgen.data.readers.encodings import codec
-from reportgen.data.readers.sas import CHUNK_CELLS, RAW, sas_source
+from reportgen.data.readers.sas import AS_BYTES, RAW, sas_source
 from reportgen.data.readers.source import OpenedFile
 from reportgen.data.values import ReadOptions
 from reportgen.errors import InputError
+
+CHUNK_CELLS = 12_000_000  # Each chunk costs a pass over the pages before it.
 
 
 def open_source(path: Path, options: ReadOptions) -> OpenedFile:
     _, meta = pyreadstat.read_sas7bdat(path, metadataonly=True, **RAW)
 
-    def chunks(names: list[str]) -> Iterator[dict[str, Any]]:
-        # Each chunk costs a pass over the pages before it, so they are larger than XPT's.
-        step = max(1, 3 * CHUNK_CELLS // len(names))
+    def read(positions: list[int]) -> list[pa.Array]:
+        names = [meta.column_names[at] for at in positions]
+        types = {
+            name: pa.large_string() if meta.readstat_variable_types[name] == "string" else pa.float64()
+            for name in names
+        }
+        parts = {name: [pa.array([], types[name])] for name in names}
+        step = max(1, CHUNK_CELLS // len(names))
         for start in range(0, meta.number_rows or 0, step):
-            yield pyreadstat.read_sas7bdat(path, usecols=names, row_offset=start, row_limit=step, **RAW)[0]
+            chunk = pyreadstat.read_sas7bdat(path, usecols=names, row_offset=start, row_limit=step, **RAW)[0]
+            for name in names:
+                parts[name].append(pa.array(chunk.pop(name), types[name], from_pandas=True))
+        return [_joined(parts.pop(name)) for name in names]
 
-    return sas_source(meta, chunks, options, _declared(path))
+    return sas_source(meta, read, options, _declared(path))
+
+
+def _joined(parts: list[pa.Array]) -> pa.Array:
+    column = pa.concat_arrays(parts)
+    if column.type == pa.float64():
+        return column
+    column = column.dictionary_encode()
+    texts = [text.encode(AS_BYTES) for text in column.dictionary.to_pylist()]
+    return pa.DictionaryArray.from_arrays(column.indices, pa.array(texts, pa.large_binary()))
 
 
 def _declared(path: Path) -> str | None:

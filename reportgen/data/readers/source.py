@@ -10,6 +10,7 @@ from reportgen.data.values import ReadOptions
 from reportgen.errors import InputError
 
 COPY_AGAIN = "Copy or export it again."
+CUT_SHORT = f"The file is cut short, as by an interrupted copy or a transfer in text mode. {COPY_AGAIN}"
 SPREADSHEET_ERRORS = frozenset(
     ["#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#GETTING_DATA"]
 )

@@ -27,7 +27,7 @@ def test_some_columns_keep_every_row(tmp_path, name, asked):
 
 
 def test_reading_in_small_pieces(tmp_path, name, monkeypatch):
-    monkeypatch.setattr("reportgen.data.readers.xport.CHUNK_CELLS", 3 * len(COLUMNS))
+    monkeypatch.setattr("reportgen.data.readers.fixed_rows.BLOCK_BYTES", 500)
     monkeypatch.setattr("reportgen.data.readers.dataset_json._BLOCK", 101)
     monkeypatch.setattr("reportgen.data.readers.delimited._BLOCK_CHARACTERS", 101)
     pd.testing.assert_frame_equal(read(written(tmp_path, name), ReadOptions()).frame, expected_frame())
