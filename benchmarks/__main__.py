@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import explorer, gif, listing, mmrm, scaling
+from benchmarks import explorer, first_release, gif, listing, mmrm, readers, scaling
 from benchmarks.measuring import Run, python, warm
 from reportgen import demo
 
@@ -58,6 +58,23 @@ def listings(folder: Path) -> None:
     )
 
 
+def reading(folder: Path) -> None:
+    for own in readers.write_files(folder):
+        print(f"{len(readers.COLUMNS)} columns of a million rows from {own.name.upper()}, one core, warm")
+        ours, readstat, polars = (
+            shown(name, warm("readers", work, own))
+            for name, work in (
+                ("reportgen", "product"),
+                ("pyreadstat", "readstat"),
+                ("polars-readstat", "polars"),
+            )
+        )
+        ratio("speed, to pyreadstat's", readstat.seconds / ours.seconds, least=10)
+        ratio("speed, to polars-readstat's", polars.seconds / ours.seconds, least=1)
+    if not shutil.which("readstat"):
+        print("  Writing a SAS7BDAT file needs ReadStat's command-line tool.")
+
+
 def mixed_model(folder: Path) -> None:
     print(f"Unstructured MMRM of {mmrm.SUBJECTS:,} subjects and {mmrm.VISITS} visits, one core, warm")
     ratio("seconds", shown("reportgen, with Kenward–Roger", warm("mmrm", "whole", folder)).seconds, most=5)
@@ -100,10 +117,10 @@ def pilot(folder: Path) -> None:
 
 
 def scale(folder: Path) -> None:
-    print("The pilot demo many times over, from Parquet files, HTML and PDF, cold, --jobs 2")
+    print("The pilot demo many times over, from XPT files, HTML and PDF, cold, --jobs 2")
     runs = {}
     for times in (1, 10, 100):
-        study = scaling.write_study(folder / str(times), times)
+        study = scaling.write_study(folder / str(times), times, first_release.pilot_study())
         runs[times] = shown(f"{254 * times:,} subjects", build(study, "--jobs", 2, cold=True))
     ratio("ten times over, time to the pilot's", runs[10].seconds / runs[1].seconds, most=5)
     ratio("ten times over, GB", runs[10].memory / 1e9, most=3)
@@ -127,6 +144,7 @@ def filtering(folder: Path) -> None:
 BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "gif": gifs,
     "listing": listings,
+    "readers": reading,
     "mmrm": mixed_model,
     "start-up": start_up,
     "pilot": pilot,
