@@ -9,7 +9,7 @@ import uharfbuzz as hb
 
 from reportgen.render import fonts
 from reportgen.render.fonts import Face, Style
-from reportgen.render.paging.direction import BACKWARD, FORWARD, levels
+from reportgen.render.paging.direction import BACKWARD, FORWARD, MARKS, levels
 
 
 class Glyph(NamedTuple):
@@ -29,8 +29,9 @@ def shape(text: str, style: Style) -> tuple[tuple[Face, tuple[Glyph, ...]], ...]
     characters = zip(levels(text), _faces(text, style), text, strict=True)
     for backward, span in groupby(characters, lambda character: character[0] > FORWARD):
         pieces = [
-            (face, _glyphs(face, "".join(character[2] for character in run), level == BACKWARD))
+            (face, _glyphs(face, shown, level == BACKWARD))
             for (level, face), run in groupby(span, lambda character: character[:2])
+            if (shown := "".join(character[2] for character in run if character[2] not in MARKS))
         ]
         runs += reversed(pieces) if backward else pieces
     return tuple(runs)

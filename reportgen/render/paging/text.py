@@ -7,6 +7,7 @@ from functools import cache
 
 from reportgen.render import fonts
 from reportgen.render.fonts import Style
+from reportgen.render.paging.direction import with_marks
 from reportgen.render.paging.shaping import shape
 
 LEADING = 1.2
@@ -78,7 +79,7 @@ def wrap(text: str, style: Style, size: float, room: float) -> tuple[str, ...]:
                 line += word
             used += length + space * (len(word) - len(bare))
         lines.append(line.rstrip(" "))
-    return tuple(lines)
+    return with_marks(text, lines)
 
 
 def _cut(word: str, style: Style, size: float, room: float) -> Iterator[str]:

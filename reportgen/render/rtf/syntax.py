@@ -7,7 +7,7 @@ from itertools import groupby
 from PIL import Image
 
 from reportgen.render.fonts import Style
-from reportgen.render.paging.direction import levels
+from reportgen.render.paging.direction import levels, with_marks
 from reportgen.render.paging.panels import Setting
 from reportgen.render.paging.text import LEADING
 
@@ -29,6 +29,7 @@ def runs(text: str, look: str = "") -> str:
     """Escaped text with its right-to-left phrases marked. `look` is the control words of the text around them."""
     if text.isascii():
         return escape(text)
+    text = "\n".join(with_marks(text, text.split("\n")))
     # A word processor keeps separate settings for right-to-left text.
     words = re.findall(r"\\([bi])\b", look)
     marks = r"\rtlch\af0" + "".join(rf"\a{word}\{word}" for word in words)

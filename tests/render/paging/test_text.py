@@ -61,3 +61,20 @@ def test_brackets_in_a_right_to_left_phrase_are_mirrored():
         return [glyph.id for _, glyphs in shape(text, "regular") for glyph in glyphs]
 
     assert ids("א (ב)") == [ids(character)[0] for character in "(ב) א"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [  # From left to right, as the brackets face on the page.
+        ("אבג (דהו זחט)", ["והד) גבא", "(טחז"]),
+        ("אבג (דהו\nזחט)", ["והד) גבא", "(טחז"]),
+        ("אבג (דהו ALT)", ["גבא (והד", "ALT)"]),
+        ("Rash (אב גדה) 3", ["Rash (בא", "הדג) 3"]),
+    ],
+)
+def test_brackets_on_different_lines_face_as_they_would_on_one(text, expected):
+    def ids(line):
+        return [glyph.id for _, glyphs in shape(line, "regular") for glyph in glyphs]
+
+    lines = wrap(text, "regular", 10, 44)
+    assert [ids(line) for line in lines] == [[ids(letter)[0] for letter in line] for line in expected]

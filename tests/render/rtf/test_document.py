@@ -123,3 +123,9 @@ def test_three_rows_of_heads_are_merged_over_their_columns(tmp_path):
     assert groups == [labels[at] for at in (0, 2, 4, 6, 8, 9, 10)]
     assert [row.count(r"\clvmrg") for row in rows] == [0, 1, 3]
     assert "Drug A" in rows[0]
+
+
+def test_a_bracket_after_a_line_break_stays_in_its_right_to_left_phrase():
+    first, second = runs("א (ב\nג)").split(r"\line ")
+    assert first == r"{\rtlch\af0 \u1488? (\u1489?}"
+    assert second == r"{\rtlch\af0 \u8207?\u1490?)\u8207?}"
