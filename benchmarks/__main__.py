@@ -9,30 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import explorer, first_release, gif, listing, mmrm, readers, scaling
-from benchmarks.measuring import Run, python, warm
+from benchmarks import builds, explorer, gif, listing, mmrm, readers
+from benchmarks.measuring import python, ratio, shown, warm
 from reportgen import demo
-
-ALL_FORMATS = ("--format", "html,pdf,rtf")
-
-
-def ratio(name: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
-    met = (least is None or value >= least) and (most is None or value <= most)
-    target = f"at least {least:g}" if least is not None else f"at most {most:g}"
-    print(f"  => {name}: {value:.3g} ({target}: {'met' if met else 'MISSED'})", flush=True)
-
-
-def shown(name: str, run: Run) -> Run:
-    print(f"  {name}: {run}", flush=True)
-    return run
-
-
-def build(study: Path, *flags: object, cold: bool = False) -> Run:
-    """Cold means with no cache and no earlier package. The fonts and the script bundle are made again too."""
-    if cold:
-        shutil.rmtree(os.environ["REPORTGEN_CACHE_DIR"], ignore_errors=True)
-        shutil.rmtree(study.parent / "package", ignore_errors=True)
-    return python("-m", "reportgen", "build", study, *flags)
 
 
 def gifs(folder: Path) -> None:
@@ -41,7 +20,7 @@ def gifs(folder: Path) -> None:
         shown(name, warm("gif", work, folder))
         for name, work in (("reportgen", "product"), ("matplotlib", "peer"))
     )
-    ratio("frames a second, to matplotlib's", peer.seconds / ours.seconds, least=8)
+    ratio("frames a second, to matplotlib's", peer.seconds / ours.seconds, least=20)
     ratio("file size, to matplotlib's", ours.size / peer.size, most=1)
 
 
@@ -99,43 +78,12 @@ def start_up(folder: Path) -> None:
     ratio("time, to that of importing pandas", ours.seconds / peer.seconds, most=1)
 
 
-def pilot(folder: Path) -> None:
-    print("The pilot demo from XPT files, all formats")
-    study = demo.write("pilot", folder)
-    alone = shown("cold, --jobs 1", build(study, *ALL_FORMATS, "--jobs", 1, cold=True))
-    cold = shown("cold, --jobs 2", build(study, *ALL_FORMATS, "--jobs", 2, cold=True))
-    same = shown("nothing changed", build(study, *ALL_FORMATS, "--jobs", 2))
-    study.write_text(
-        study.read_text(encoding="utf-8").replace("seconds: 0.13, print: [2, 4", "seconds: 0.2, print: [4"),
-        encoding="utf-8",
-    )
-    edited = shown("the smooth scatter edited", build(study, *ALL_FORMATS, "--jobs", 2))
-    ratio("speed-up on two cores", alone.seconds / cold.seconds, least=1.7)
-    ratio("seconds, cold", cold.seconds, most=60)
-    ratio("nothing changed, % of cold", 100 * same.seconds / cold.seconds, most=5)
-    ratio("one output edited, % of cold", 100 * edited.seconds / cold.seconds, most=15)
-
-
-def scale(folder: Path) -> None:
-    print("The pilot demo many times over, from XPT files, HTML and PDF, cold, --jobs 2")
-    runs = {}
-    for times in (1, 10, 100):
-        study = scaling.write_study(folder / str(times), times, first_release.pilot_study())
-        runs[times] = shown(f"{254 * times:,} subjects", build(study, "--jobs", 2, cold=True))
-    ratio("ten times over, time to the pilot's", runs[10].seconds / runs[1].seconds, most=5)
-    ratio("ten times over, GB", runs[10].memory / 1e9, most=3)
-    ratio("a hundred times over, time to ten times over", runs[100].seconds / runs[10].seconds, most=10)
-    ratio("a hundred times over, GB", runs[100].memory / 1e9, most=10)
-    for address, seconds in scaling.opening_times(folder / "100" / "package").items():
-        print(f"  {address} opens in {seconds:.2f} s")
-
-
 def filtering(folder: Path) -> None:
     print(
         f"A change of the explorer's filter at {254 * explorer.TIMES:,} subjects, until it is painted, median"
     )
     study = explorer.write_study(folder)
-    shown("build", build(study, "--format", "html", "--jobs", 1))
+    shown("build", builds.build(study, "--format", "html", jobs=1))
     for view, (opening, answer) in explorer.answer_times(folder / "package").items():
         print(f"  {view} opens in {opening:.2f} s")
         ratio(f"{view}, seconds", answer, most=0.2)
@@ -147,8 +95,9 @@ BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "readers": reading,
     "mmrm": mixed_model,
     "start-up": start_up,
-    "pilot": pilot,
-    "scale": scale,
+    "pilot": builds.pilot,
+    "profiles": builds.profiles,
+    "scale": builds.scale,
     "explorer": filtering,
 }
 

@@ -71,3 +71,14 @@ def warm(module: str, function: str, folder: Path) -> Run:
     run, text = _watch(["-m", "benchmarks.warm", module, function, folder], one_core=True)
     seconds, size = json.loads(text.splitlines()[-1])
     return Run(seconds, run.memory, size)
+
+
+def ratio(name: str, value: float, *, least: float | None = None, most: float | None = None) -> None:
+    met = (least is None or value >= least) and (most is None or value <= most)
+    target = f"at least {least:g}" if least is not None else f"at most {most:g}"
+    print(f"  => {name}: {value:.3g} ({target}: {'met' if met else 'MISSED'})", flush=True)
+
+
+def shown(name: str, run: Run) -> Run:
+    print(f"  {name}: {run}", flush=True)
+    return run
