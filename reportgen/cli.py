@@ -152,7 +152,7 @@ def _parser() -> argparse.ArgumentParser:
         )
 
     def plugin_flag(add: Callable[..., object]) -> None:
-        does = "run this Python file, and add the kind of output that it defines, named after the file; may be repeated"
+        does = "add the kind of output that this Python file defines; give the flag once for each file"
         add("--plugin", dest="plugins", type=Path, action="append", default=[], metavar="FILE.py", help=does)
 
     add = command(
@@ -204,7 +204,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command(
         "serve",
         _serve,
-        "Show a site in a browser on this machine. Given a study file, rebuild it after each edit.",
+        "Serve a package's site on this machine. Given a study file, build the site again after each edit.",
     )
     add("path", type=Path, metavar="DIR|STUDY.yaml", help="a package's folder, or a study file")
     add(

@@ -20,7 +20,8 @@ class GroupSettings(Settings):
     control: Words | None = None
     """The arm or pool that the others are compared with. The study's control arm is drawn in grey."""
     pools: dict[Words, _Members] = {}
-    """More groups, each made of several arms: {All active: [Low, High]}. A subject counts once in each."""
+    """Extra groups that each combine several arms, such as {All active: [Low, High]}. A subject counts once in
+    a pool."""
     spans: dict[Words, _Members] = {}
     """Headings that stand over several arms or pools in a table: {Xanomeline: [Low, High, All active]}."""
 
@@ -46,11 +47,13 @@ class ArmSettings(GroupSettings):
     variable: VariableName | None = None
     """The subject-level variable that holds the arm. By default TRT01A, or another usual name."""
     order: Many[Words] = ()
-    """Every arm, in the order to show. By default, by the variable's numeric code, or else by name."""
+    """Every arm, in the order to show. By default, arms are sorted by the variable's numeric code, or else by
+    name."""
     planned: VariableName | None = None
     """The subject-level variable that holds the arm as randomised. By default TRT01P, or another usual name."""
     dataset: DatasetName | None = None
-    """A randomisation list, which is joined by subject. `variable` and `planned` are then its columns."""
+    """The dataset that holds a randomisation list, which is joined to the subjects. `variable` and `planned`
+    then name columns of that list."""
     codes: dict[Words, Words] = {}
     """Each arm and a code to show in its place, such as {Placebo: B, Active: A}."""
     conceal: Many[Words] = ()
@@ -58,7 +61,8 @@ class ArmSettings(GroupSettings):
     conceal_words: Many[Words] = ()
     """More words that would give an arm away, such as a drug's other names. Open and coded packages mask them."""
     release: Many[VariableName] = ()
-    """Variables, parameters or datasets that open and coded packages may use, though they seem to tell the arm."""
+    """Variables, parameters or datasets that open and coded packages may use, even though they seem to reveal
+    the arm."""
 
     @model_validator(mode="after")
     def _concealed_or_released(self) -> Self:

@@ -24,15 +24,17 @@ class EventChoice(Options):
     only: Category | None = None
     """Keeps the events that were serious, fatal, related or severe, or that stopped or changed the treatment."""
     query: Many[DatasetName] = ()
-    """Keeps the events in some query of a file that `queries` names. For ADaM's own columns: smq, cq, fmq or ocmq."""
+    """The name of a file of queries, as given under `queries`. Only events in one of its queries are kept. To
+    use ADaM's own query columns, write smq, cq, fmq or ocmq."""
     scope: Scope = "narrow"
-    """Whether a query holds its narrow terms alone, or its broad ones too."""
+    """Whether a query includes only its narrow terms, or its broad terms too."""
     query_names: Many[Words] = ()
     """The queries to keep, in any letter case. By default, all are kept."""
     sex: Annotated[Literal["M", "F"], BeforeValidator(_upper)] | None = None
-    """Keeps the queries that concern this sex alone, and counts out of the subjects of that sex."""
+    """Keeps only the queries that are specific to this sex. The denominator is then the subjects of that
+    sex."""
     outside_queries: bool = False
-    """Keeps the events that are in no query, in place of those that are in one."""
+    """Whether to keep only the events that belong to no query."""
 
     @model_validator(mode="before")
     @classmethod

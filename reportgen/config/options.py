@@ -98,7 +98,8 @@ class Options(Settings):
     id: Annotated[str, AfterValidator(_identifier)] | None = None
     """The name of the output's files, in lower case. By default it is made from the kind."""
     number: Words | None = None
-    """The output's number, such as 14.3.1. By default it is the section's number and the place in the section."""
+    """The output's number, such as 14.3.1. By default it is the section's number, followed by the output's
+    position in the section."""
     title: Words | None = None
     """The output's title. By default it is the kind's own."""
     footnotes: Many[Words] = ()
@@ -110,7 +111,8 @@ class Options(Settings):
     variables: dict[VariableName, VariableName] = {}
     """The column that this output reads for each standard variable name, such as {AVAL: RESULT}."""
     where: Where | None = None
-    """A condition that records must meet. Its parts on subject-level variables also narrow the denominators."""
+    """A condition that records must meet. Any part of it that tests only subject-level variables also narrows
+    the denominators."""
     population: Population | None = None
     """The subjects who count in this output, in place of the study's population."""
     by: Many[VariableName] = ()
@@ -124,7 +126,7 @@ class Options(Settings):
     orientation: Literal["portrait", "landscape"] | None = None
     """The orientation of the printed page. By default it is the one that suits the kind."""
     edition: Edition | None = None
-    """The only edition that has this output. By default it is in every edition that may show it."""
+    """Puts the output in this edition only. By default it is in every edition that may show it."""
 
     @field_validator("variables")
     @classmethod
@@ -190,7 +192,8 @@ class SeriesOptions(Options):
     """Options for outputs of laboratory values, vital signs and other measurements."""
 
     parameters: Many[Words] = ()
-    """The parameters to show: codes (PARAMCD), standard names or panels. By default, all with numeric values."""
+    """The parameters to show: codes (PARAMCD), standard names or panels. By default, every parameter with
+    numeric values is shown."""
     timepoints: Many[Words] = ()
     """The time points (ATPT) to keep. By default, all are kept."""
 
@@ -220,11 +223,12 @@ class Animate(Settings):
     """How a figure moves. `animate: true` takes every default; `animate: arm` sets `by` alone."""
 
     by: Words | None = None
-    """What each frame shows: visit, arm, subject, a step of the kind, or a variable. By default the kind chooses."""
+    """What changes from frame to frame: visit, arm, subject, a variable, or the week of a grass plot or the day
+    of a timeline. The default depends on the kind."""
     between: Annotated[int, Field(ge=0, lt=limits.ANIMATION_FRAMES)] = 0
     """How many interpolated frames to put between two observed ones."""
     method: Literal["linear", "step", "spline"] = "linear"
-    """How values move between observed frames. The spline does not overshoot."""
+    """How values are interpolated between observed frames. The spline never goes beyond the observed values."""
     seconds: Annotated[float, Field(ge=0.02, le=60)] | None = None
     """How many seconds each frame shows. By default, one observed frame follows another after a second."""
     hold: Annotated[float, Field(ge=0, le=60)] = 2.0
@@ -232,7 +236,8 @@ class Animate(Settings):
     loop: bool = True
     """Whether to start again after the last frame."""
     print: Many[Words] = ()
-    """The observed frames to print, each by its label or the number in it. By default, up to 12 are printed."""
+    """The observed frames to print in the PDF. Name each by its label, or by the number in its label, such as 8
+    for Week 8. By default, up to 12 are printed."""
 
 
 def _animation(given: Any) -> Any:

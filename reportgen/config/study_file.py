@@ -61,13 +61,13 @@ class Reading(Settings):
     """How to read files that do not say so themselves."""
 
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
-    """The text encoding. By default, UTF-8, UTF-16 or Windows-1252, as found."""
+    """The text encoding of the data files. By default, reportgen detects UTF-8, UTF-16 or Windows-1252."""
     delimiter: str | None = None
     """The character that separates the values in a text file, such as a comma."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark."""
     date_order: Annotated[Literal["dmy", "mdy"], BeforeValidator(_lower)] | None = None
-    """How to read a date such as 03/04/2014."""
+    """Whether the day or the month comes first in a date such as 03/04/2014."""
 
 
 class DatasetSettings(Reading):
@@ -76,17 +76,18 @@ class DatasetSettings(Reading):
     files: Many[Words] = ()
     """The dataset's files in the data folder, which are stacked. By default, the file with the dataset's name."""
     variables: dict[VariableName, VariableName] = {}
-    """Standard names and this study's columns for them, such as {ANRLO: A1LO}."""
+    """The column to read for each standard variable name, such as {ANRLO: A1LO}."""
     values: dict[VariableName, dict[_Trimmed, _Trimmed | None]] = {}
-    """What a variable's codes mean, in the order of its categories, such as {AEREL: {0: Not related, 1: Related}}."""
+    """What a variable's codes mean, such as {AEREL: {0: Not related, 1: Related}}. Categories are shown in the
+    order in which you list them."""
     derive: Definitions = {}
     """New variables and the expression for each, such as {BMI: "WEIGHTBL / (HEIGHTBL / 100) ** 2"}."""
     header_row: Annotated[int, Field(ge=1)] | None = None
     """The row that holds the column names."""
     sheet: str | None = None
-    """The sheet of a workbook."""
+    """The sheet to read, if the file is a workbook."""
     member: str | None = None
-    """The member of a transport file that holds several."""
+    """The dataset to read, if a transport file holds several."""
 
 
 class Data(Reading):
@@ -103,7 +104,7 @@ class Data(Reading):
 
 
 class Previous(Settings):
-    """The data of the last meeting. A date or a folder alone may stand for the block."""
+    """The data of the last meeting. You may give just a date or just a folder in place of the block."""
 
     cutoff: Day | None = None
     """The earlier cut-off."""
@@ -155,7 +156,8 @@ class FdaSettings(Settings):
     query: DatasetName | None = None
     """The queries to use. By default the study's only file of queries, or else `ocmq`."""
     of_interest: Many[Words] = ()
-    """The events that get displays of their own: names of queries, or in a study with no queries, terms."""
+    """The events of interest, which each get displays of their own. Give names of queries, or terms if the
+    study has no queries."""
     period: Period | None = None
     """In a study of several periods, the one to show: 1 for the controlled period, or all for a crossover."""
 
@@ -196,7 +198,8 @@ class StudyFile(Settings):
     arms: ArmSettings = ArmSettings()
     """The treatment groups."""
     on_treatment: OnTreatment | None = None
-    """Ends treatment emergence, worst values and time at risk some days after the last dose."""
+    """The on-treatment window. Events, worst values and time at risk count only up to this long after the last
+    dose."""
     queries: dict[DatasetName, File] = {}
     """Files of medical queries by name, such as {ocmq: ocmq.xlsx}. Each has the columns query and term."""
     editions: Many[Edition] = ()

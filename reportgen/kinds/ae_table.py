@@ -29,13 +29,16 @@ class EventTableOptions(IncidenceOptions, TermOptions):
     threshold: Percentage = 0
     """A term is shown only if at least this percentage of the subjects in some arm had it."""
     difference_threshold: Percentage = 0
-    """A term is shown only if that arm is also at least this many percentage points above the control."""
+    """A term is shown only if an arm that meets `threshold` is also at least this many percentage points above
+    the control."""
     rate_threshold: NonNegativeFloat = 0
-    """A term is shown only if that arm's rate is also at least this, per 100 person-years. It shows the rates."""
+    """A term is shown only if an arm that meets `threshold` also has at least this rate per 100 person-years.
+    Setting it adds the rates to the table."""
     order: Order = "frequency"
     """How the classes, and the terms within each, are sorted. `risk_difference` also shows that difference."""
     worst: Literal["severity", "grade"] | None = None
-    """Whether rows under every line count each subject at the worst severity, or at the worst toxicity grade."""
+    """Adds rows under each class and term that count subjects by their worst severity, or by their worst
+    toxicity grade."""
     grades: bool = False
     """Whether to show the subjects with an event of grade 3 or worse beside those with one of any grade."""
 

@@ -36,7 +36,8 @@ class GeometricOptions(VisitOptions):
     """Titres or concentrations by visit: geometric means, their ratios to the control, and the fold rise."""
 
     below_limit: Literal["half", "limit"] = "half"
-    """What stands for a value below the lower limit of quantitation: half the limit, or the limit itself."""
+    """Whether a value below the lower limit of quantitation counts as half the limit, or as the limit
+    itself."""
 
     @property
     def uses_control(self) -> bool:

@@ -48,7 +48,8 @@ class Threshold(Settings):
     at_most: Many[float] = ()
     """Counts subjects with a value of this or less."""
     unit: Words | None = None
-    """The bounds' unit. If the data are in another that cannot be converted, the test is skipped, and says so."""
+    """The unit of the thresholds. If the data are in a unit that cannot be converted to it, the test is
+    skipped, and the output says so."""
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:

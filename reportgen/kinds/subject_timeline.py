@@ -27,10 +27,8 @@ class TimelineOptions(HistoryOptions, FigureOptions):
     """One subject's dosing, adverse events, medications and measurements on one study-day axis."""
 
     subjects: Many[Words] = ()
-    """The subjects to show, by id or as died, serious, withdrawn or all.
-
-    By default, all whom `where` keeps are shown; with no `where`, those who died or had a serious adverse event.
-    """
+    """The subjects to show, by id or as died, serious, withdrawn or all. By default, the subjects that `where`
+    keeps are shown. With no `where`, the subjects who died or had a serious adverse event are shown."""
 
 
 @dataclass(kw_only=True)

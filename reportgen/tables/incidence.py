@@ -77,7 +77,8 @@ class IncidenceOptions(ComparisonOptions):
     follow_up: FollowUp = "treatment"
     """Whether the time at risk of a rate ends with the last dose or with the study. `on_treatment` overrides it."""
     subgroups: Many[VariableName] = ()
-    """Subject-level variables whose values each get a row under every line. `by` makes separate tables."""
+    """Subject-level variables that divide each row of the table into a row for each subgroup. For separate
+    tables, use `by` instead."""
     previous: bool = False
     """Whether to show the last meeting's count beside the present one."""
     event_counts: bool | None = None

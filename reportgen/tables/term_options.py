@@ -48,11 +48,13 @@ class TermOptions(EventChoice):
     most_levels: ClassVar[int] = 2
 
     levels: Annotated[Many[VariableName], Field(min_length=1)] = ("AEBODSYS", "AEDECOD")
-    """The rows: a variable, or a class and a term, like [CMCLAS, CMDECOD]. With `query`: [SYSTEM, QUERY, AEDECOD]."""
+    """The variables that make the rows: one variable, or a class and a term such as [CMCLAS, CMDECOD]. With
+    `query`, you can use [SYSTEM, QUERY, AEDECOD]."""
     terms: Many[Words] = ()
     """The preferred terms or organ classes to keep, in any letter case. By default, all are kept."""
     groups: dict[Words, Annotated[Many[Words], Field(min_length=1)]] = Field(default={})
-    """Named groups of terms or classes, in place of the first level: {Skin: [Rash, Pruritus]}."""
+    """Your own groups of terms or classes, which replace the first level of rows, such as {Skin: [Rash,
+    Pruritus]}."""
     emergent: bool | None = None
     """Whether to keep only treatment-emergent records. By default this is done for adverse events alone."""
 

@@ -32,7 +32,8 @@ class BodyOptions(FigureOptions):
     """Options for figures that are drawn on a body."""
 
     merge: Annotated[Groups, BeforeValidator(_preset, json_schema_input_type=Groups | Literal["coarse"])] = {}
-    """The larger regions to make and their parts, or `coarse`: head, arm, trunk and leg. By default the data decide."""
+    """The larger regions to draw, each with the regions that it joins, such as {Limbs: [Arm, Leg]}. `coarse`
+    gives head, arm, trunk and leg. By default, regions are merged only if the data name a larger one."""
     map: File | None = None
     """A file of your own regions: GeoJSON, or a table with the columns ID, SEGMENT, X and Y."""
     breaks: Many[float] = ()

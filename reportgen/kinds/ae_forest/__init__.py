@@ -27,7 +27,7 @@ class ForestOptions(TermOptions, FigureOptions):
     most_levels = 1
 
     levels: Annotated[Many[VariableName], Field(min_length=1)] = ("AEDECOD",)
-    """The one variable whose values are the rows, such as AEBODSYS. With `query`, by default QUERY."""
+    """The variable whose values are the rows, such as AEBODSYS. If you give `query`, the default is QUERY."""
     threshold: Percentage = 5
     """A term is shown only if at least this percentage of some arm had it, unless `terms` or `groups` are given."""
     order: Order = "risk_difference"

@@ -17,11 +17,12 @@ class Outcome(Settings):
     label: Words
     """What the row is called."""
     output: OutputId
-    """The id of the output that it comes from."""
+    """The id of the output that the result comes from."""
     choose: dict[Words, Words] = {}
-    """Values of that output's results columns that pick the line, such as {category: serious}."""
+    """Chooses the result by the columns of that output's results file, such as {category: serious}."""
     higher_is_better: bool | None = None
-    """Whether a higher value favours an arm. By default the source's `better` decides, or else the sort of outcome."""
+    """Whether a higher value is better. By default the source output's `better` decides. Without that, lower is
+    better for a hazard or a harm, and higher for any other benefit."""
 
 
 class BenefitRiskOptions(Options):

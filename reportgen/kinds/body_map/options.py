@@ -12,9 +12,7 @@ class MapOptions(VisitOptions, BodyOptions):
     """Body regions coloured by their mean value, from subjects' records or from a ready summary."""
 
     halves: Literal["arms", "visits", "sides"] | None = None
-    """What the body's two halves show: two arms, the first and last visit, or its own sides.
-
-    By default they show the arms if there are two, and otherwise the sides.
-    """
+    """What the body's two halves show: two treatment arms, the first and last visit, or the left and right
+    sides. By default they show the treatment arms if there are two, and otherwise the sides."""
     uncertain: Annotated[float, Field(gt=0)] | None = None
     """A region is hatched if its 95% interval is wider than this. By default it is a third of the values' range."""

@@ -19,7 +19,8 @@ class SymbolOptions(BodyOptions):
     picture: File | None = None
     """Your own background, as PNG or JPEG, with the body's midline down its middle. It needs `anchors`."""
     anchors: dict[Words, Many[float]] = {}
-    """Where each region lies, in pixels from the picture's top left: [x, y], which is mirrored, or [x, y, x, y]."""
+    """Where each region lies, in pixels from the picture's top left. Give [x, y] for a point that is mirrored
+    to the other side, or [x, y, x, y] for a point on each side."""
 
     @property
     def uses_control(self) -> bool:

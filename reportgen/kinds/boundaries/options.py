@@ -89,19 +89,22 @@ class BoundariesOptions(Options):
     events: Many[PositiveInt] = ()
     """The number of events at each planned look. If you give `information`, give only the final number."""
     subjects: Many[PositiveInt] = ()
-    """The subjects analysed at each planned look, or with `information` at the last. Use it for any model but cox."""
+    """The number of subjects analysed at each planned look, for any model but cox. If you give `information`,
+    give only the final number."""
     all_arms: bool = False
     """Whether `events` or `subjects` count every arm of the trial, and not only the two that are compared."""
     effect: OutputId | None = None
-    """The id of the `effect` that is monitored. Today's data are then a look."""
+    """The id of the `effect` output that is monitored. The current data then count as a look."""
     comparison: ChosenComparison = ChosenComparison()
     """Which comparison of that effect is monitored."""
     benefit: Literal["lower", "higher"] | None = None
-    """Which values are better. By default `design_effect` or the effect says; otherwise a lower hazard is."""
+    """Whether lower or higher values are better. By default this follows from `design_effect` or from the
+    effect's `better`. With neither, a lower hazard is better."""
     design_effect: float | None = None
     """The effect that the trial was designed for: a hazard ratio, or a difference as the effect's table gives it."""
     allocation: PositiveFloat | None = None
-    """For a hazard ratio, the experimental arm's subjects for each control. By default as in the data, or else 1."""
+    """The allocation ratio, for a hazard ratio: the number of experimental subjects for each control subject.
+    By default it is taken from the data, or else is 1."""
     looks: Annotated[Many[RecordedLook], Field(max_length=MOST_LOOKS)] = ()
     """The looks that were held before today's data, in order."""
     previous: bool | None = None

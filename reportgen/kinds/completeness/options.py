@@ -28,7 +28,8 @@ class CompletenessOptions(Options):
     dataset: DatasetName | None = None
     """The dataset whose records show that a visit was done. By default SV, or else ADVS, ADLB or ADEG."""
     parameters: Many[Words] = ()
-    """The codes (PARAMCD) of the parameters of which a visit needs a result. By default, any result will do."""
+    """A visit counts as done only if it has a result for one of these parameters (PARAMCD). By default, any
+    result counts."""
     schedule: dict[Words, Annotated[int, Field(ge=-3650, le=36_500), AfterValidator(_study_day)]] = {}
     """Each visit and its study day, such as {Week 2: 15, Week 4: 29}. By default it is found from the data."""
     visits: Many[Words] = ()

@@ -33,9 +33,11 @@ class ConcentrationOptions(EventOptions, FigureOptions):
     hours: Annotated[float, Field(gt=0)] | None = None
     """The hour at which the time axis ends. By default it ends at the last sample."""
     since: Literal["first_dose", "each_dose"] | None = None
-    """Whether time runs from each period's first dose, or from each reference dose. By default the data decide."""
+    """Whether hours are counted from each period's first dose, or from each reference dose. The default depends
+    on which timing variables the data have."""
     below_limit: Literal["zero", "half", "omit"] = "zero"
-    """What stands for a value below the limit of quantification: zero, half the limit, or nothing."""
+    """Whether a value below the limit of quantification is drawn as zero, drawn as half the limit, or left
+    out."""
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys()

@@ -50,27 +50,30 @@ class EffectOptions(StatisticsOptions):
     factors: Many[VariableName] = ()
     """The numeric covariates to treat as categorical, such as a site's code."""
     by_visit: Many[VariableName] = ()
-    """The covariates of mmrm that interact with the visit, as the arm does."""
+    """For the mmrm model, the covariates that also get an interaction with the visit."""
     df: DegreesOfFreedom = "kenward-roger"
     """The method for the degrees of freedom in mmrm. Kenward–Roger also adjusts the standard errors."""
     trend: VariableName | None = None
-    """A variable that holds each arm's dose, such as TRTPN. It adds ancova's test for a trend with the dose."""
+    """A variable that holds each arm's dose, such as TRTPN. It adds a test for a trend with dose to the ancova
+    model."""
     strata: Many[VariableName] = ()
     """The variables whose combinations are the strata, for binary and cox."""
     response: Where | None = None
-    """The condition that a responder's record meets, for binary."""
+    """For the binary model, the condition that a responder's record meets."""
     missing: Literal["non-responder", "responder", "exclude"] = "non-responder"
     """How the binary model counts a subject whose outcome is missing."""
     measure: Literal["rd", "rr", "or"] = "rd"
-    """Whether binary's figures and subgroups show the risk difference, the risk ratio or the odds ratio."""
+    """For the binary model, whether figures and subgroups show the risk difference, the risk ratio or the odds
+    ratio."""
     interval: Method = "miettinen-nurminen"
     """The method for the interval of a risk difference."""
     test: Literal["chi-square", "fisher"] = "chi-square"
     """The test of two proportions, where there are no strata and no covariates."""
     ties: Ties = "efron"
-    """How cox treats events at the same time."""
+    """How the Cox model handles tied event times."""
     pairwise: bool | None = None
-    """Whether cox fits two arms at a time, and not all in one model. By default it does so if there are strata."""
+    """Whether the Cox model is fitted to two arms at a time, instead of to all arms together. By default it is
+    if there are strata."""
     pairs: Literal["control", "all"] = "control"
     """Whether each group is compared with the control alone, or with every other arm too."""
     subgroups: Many[VariableName] = ()

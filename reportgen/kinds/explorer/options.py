@@ -13,7 +13,8 @@ class ExplorerOptions(Options):
     site_only = True
 
     filters: Many[VariableName] = ()
-    """The subject-level variables to filter by. By default all that suit, and with coded arms the standard ones."""
+    """The subject-level variables that the reader can filter by. By default every suitable variable is offered,
+    or with coded arms only the standard ones."""
     measurements: Many[DatasetName] = ()
     """The datasets whose parameters can be charted. By default, the laboratory values, vital signs and ECGs."""
     codes: LiverCodes = LiverCodes()

@@ -45,13 +45,16 @@ class ExposureOptions(ComparisonOptions):
     unit: Unit = "days"
     """The unit of the durations shown, and of `breaks`."""
     breaks: Many[PositiveFloat] = ()
-    """The durations at which a category begins, such as [28, 84, 168]. By default, usual ones that were reached."""
+    """The durations at which a category begins, such as [28, 84, 168]. By default, standard durations are used,
+    as far as the data reach."""
     cumulative: bool = True
-    """Whether to count subjects treated at least each duration, or those between one and the next."""
+    """Whether the categories are cumulative, as in "at least 28 days", or each run from one break to the
+    next."""
     doses: bool = False
     """Whether to show each drug's cumulative dose, dose intensity, reductions and interruptions, from ADEX or EX."""
     regimens: dict[Words, Regimen] = {}
-    """The cycle of each drug whose records give no frequency: {Gemcitabine: {cycle: 21, days: [1, 8]}}."""
+    """The dosing cycle of each drug whose records give no frequency, such as {Gemcitabine: {cycle: 21, days:
+    [1, 8]}}."""
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys()

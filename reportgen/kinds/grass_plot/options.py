@@ -11,7 +11,8 @@ from reportgen.plugin import FigureOptions, Many, SeriesOptions, VariableName
 
 
 class GrassOptions(SeriesOptions, EventOptions, FigureOptions):
-    """Each subject's running count of adverse events against a baseline value, growing week by week, a panel an arm."""
+    """Each subject's running count of adverse events against a baseline value, week by week, with a panel for
+    each arm."""
 
     parameters: Many[Words] = ()
     """The codes of the parameters, in any dataset, whose baseline is on the x axis. Each gets a display."""

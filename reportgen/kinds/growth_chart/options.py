@@ -18,7 +18,8 @@ class GrowthOptions(VisitOptions, FigureOptions):
     """Children's growth by arm over the WHO curves, a chart for each sex, with z-scores by visit."""
 
     indicator: IndicatorName | None = None
-    """What `parameters` measure. By default, it is told from their codes and names, and each one found is shown."""
+    """The growth measurement that `parameters` hold. By default it is recognised from their codes and names,
+    and every measurement that is found is shown."""
     reference: File | None = None
     """Your own LMS table in place of WHO's, with the columns sex, age (days) or month or length, l, m and s."""
     percentiles: Many[Annotated[float, Field(gt=0, lt=100)]] = ()
@@ -28,7 +29,8 @@ class GrowthOptions(VisitOptions, FigureOptions):
     age_unit: Unit = "weeks"
     """The unit of the age axis."""
     subjects: Many[Words] = ()
-    """The children whose own curves are drawn in place of the arms', by id or as died, serious, withdrawn or all."""
+    """The children whose own curves are drawn, in place of the curves of the arms. Give ids, or the words died,
+    serious, withdrawn or all."""
 
     @property
     def lists_children(self) -> bool:

@@ -17,7 +17,8 @@ class SurvivalOptions(FigureOptions, EventChoice):
     """Kaplan–Meier or cumulative incidence curves, with bands, censor marks, numbers at risk and medians."""
 
     time_to: Source | None = None
-    """The event: one of ADTTE, a first adverse event, leaving, or the last record. By default the other keys decide."""
+    """The event to count: a parameter of ADTTE, the first adverse event, discontinuation of the study or of
+    treatment, or the last record. By default it follows from the other keys that you give."""
     parameters: Many[Words] = ()
     """The codes (PARAMCD) of the ADTTE parameters to show. By default, all are shown."""
     terms: Many[Words] = ()
@@ -27,7 +28,8 @@ class SurvivalOptions(FigureOptions, EventChoice):
     competing: Where | None = None
     """A condition for the censored records of ADTTE that ended with a competing event, such as CNSR = 2."""
     curve: Literal["survival", "incidence"] = "survival"
-    """Whether curves fall from 100%, or rise as the cumulative incidence, which is the default with `competing`."""
+    """Whether curves fall from 100% as survival, or rise as the cumulative incidence. If you give `competing`,
+    the default is the incidence."""
     bands: bool | None = None
     """Whether to shade the pointwise 95% confidence intervals. By default they are shaded for up to four arms."""
     unit: Unit | None = None
@@ -41,7 +43,7 @@ class SurvivalOptions(FigureOptions, EventChoice):
     strata: Many[VariableName] = ()
     """The variables that stratify the hazard ratios and the log-rank test. The curves are not stratified."""
     ties: Literal["efron", "breslow"] = "efron"
-    """How Cox's model treats events at the same time."""
+    """How the Cox model handles tied event times."""
 
     @property
     def uses_control(self) -> bool:

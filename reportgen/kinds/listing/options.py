@@ -26,7 +26,7 @@ def _checked(text: str) -> str:
 
 
 class ListingOptions(EventChoice):
-    """The records of any dataset, a row each, or one of the ready-made safety listings."""
+    """The records of any dataset, one in each row, or one of the ready-made safety listings."""
 
     counts_undosed = True
 
@@ -47,9 +47,11 @@ class ListingOptions(EventChoice):
     columns: Many[ShownVariable] = ()
     """The variables to list, which may be subject-level. By default they are the preset's, or else all."""
     order: Many[Annotated[VariableName, AfterValidator(_checked)]] = ()
-    """Variables to sort by; "AVAL desc" sorts downwards. By default the preset sorts, or else the subject's id."""
+    """The variables to sort by. "AVAL desc" sorts in descending order. By default the rows are in the preset's
+    order, or else in order of subject id."""
     group: Many[VariableName] | None = None
-    """Variables whose values head each run of rows. A preset groups by arm unless this is []."""
+    """The variables that group the rows, with a heading for each value. A preset groups by arm, unless you give
+    []."""
     parameters: Many[Words] = ()
     """The parameters whose records are listed: codes (PARAMCD), standard names or panels. By default, all are."""
     min_level: Annotated[int, Field(ge=1, le=3)] = 2

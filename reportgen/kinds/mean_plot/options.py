@@ -24,7 +24,8 @@ class MeanOptions(StatisticsOptions, FigureOptions):
     spacing: Literal["even", "time"] = "even"
     """Whether the visits are evenly spaced along the axis, or by their time."""
     combine: bool | None = None
-    """Whether the parameters share one chart. By default they do if two to four are listed, with one unit."""
+    """Whether the parameters share one chart. By default they do if you list two to four parameters that have
+    the same unit."""
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys()

@@ -26,7 +26,7 @@ class NarrativeOptions(Options):
     template: File | None = None
     """A Jinja template of your own, in the study's folder, that words each narrative."""
     window: Annotated[int, Field(ge=0, le=3650)] = 14
-    """Abnormal values are given from this many days before an event's onset to as many after."""
+    """Abnormal values are reported if they lie within this many days of an event's onset, before or after."""
     events: DatasetName | None = None
     """The dataset of adverse events. By default ADAE or AE, if there is one."""
     medications: DatasetName | None = None

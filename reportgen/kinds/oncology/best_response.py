@@ -31,7 +31,8 @@ class BestResponseOptions(ResponseOptions, ComparisonOptions):
     """Best overall response, with the rates of response and of disease control and their exact intervals."""
 
     parameter: VariableName | None = None
-    """The code (PARAMCD) of the best response, or of the overall response to derive it from. By default it is found."""
+    """The code (PARAMCD) of the best response, or of the overall response to derive it from. By default it is
+    recognised by its code or name."""
 
 
 def compute(selection: Selection, options: BestResponseOptions) -> Iterator[Results]:

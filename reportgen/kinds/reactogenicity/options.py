@@ -41,8 +41,11 @@ class ReactionOptions(ComparisonOptions):
     days: bool = False
     """Whether to show each day of the diary, in place of the worst of all days."""
     diameters: Annotated[_Limits, AfterValidator(_in_centimetres)] = (2.5, 5, 10)
-    """In cm: the diameter from which a reaction is mild, and those above which it is moderate and severe."""
+    """The diameters in cm that grade a reaction. It is mild from the first, moderate above the second, and
+    severe above the third."""
     fever: Annotated[_Limits, AfterValidator(_in_celsius)] = (38, 38.4, 38.9, 40)
-    """In °C: the temperature from which fever is mild, and those above which it is moderate, severe and grade 4."""
+    """The temperatures in °C that grade fever. It is mild from the first, moderate above the second, severe
+    above the third, and grade 4 above the fourth."""
     temperatures: DatasetName | None = None
-    """The dataset that holds the diary's temperatures, if the reactions do not. By default, the vital signs."""
+    """The dataset that holds the diary's temperatures, if they are not in the dataset of reactions. By default,
+    the vital signs."""

@@ -12,7 +12,7 @@ class ScatterOptions(VisitOptions, FigureOptions):
     against_baseline: Literal["highest", "lowest"] | None = None
     """Plots each subject's highest or lowest later value against its baseline, with a regression line for each arm."""
     scale: Literal["linear", "log"] = "linear"
-    """The scale of the value axis, or against baseline of both axes."""
+    """The scale of the value axis. With `against_baseline`, it is the scale of both axes."""
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys()

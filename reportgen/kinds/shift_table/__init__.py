@@ -56,9 +56,11 @@ class ShiftOptions(SeriesOptions):
     By default the categories are low, normal and high, by the normal range.
     """
     order: Many[Words] = ()
-    """The categories from the best to the worst. By default a known scale, or else their codes, orders them."""
+    """The categories, from the best to the worst. By default they are ordered by a known scale, or else by
+    their numeric codes."""
     grades: bool = False
-    """Whether to count the subjects whose toxicity grade worsened, low and high apart: any grade, and 3 or worse."""
+    """Whether to count the subjects whose toxicity grade worsened to any grade, and to grade 3 or worse. Low
+    and high values are counted separately."""
 
     def idle_keys(self) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys()

@@ -27,7 +27,8 @@ class TableRow(_NameOrBlock):
     label: Words | None = None
     """The row's text. By default, the variable's own label."""
     where: Where | None = None
-    """The records that this row, and the rows under it, are about. It never narrows a denominator."""
+    """A condition that chooses the records for this row and the rows under it. It never narrows a
+    denominator."""
     dataset: DatasetName | None = None
     """The dataset that this row, and the rows under it, read. By default, that of the row above or of the output."""
     type: Literal["continuous", "categorical"] | None = None
@@ -95,7 +96,8 @@ class Across(_NameOrBlock):
     label: Words | None = None
     """The head of a sub-column of your own."""
     where: Where | None = None
-    """The records of that sub-column. By default, all. Its subject-level parts narrow the denominators too."""
+    """A condition that chooses the sub-column's records. By default, all count. Any part of it that tests only
+    subject-level variables also narrows the denominators."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -110,7 +112,7 @@ class RowOptions(ComparisonOptions):
     rows: Many[TableRow]
     """The rows: variables, and labelled counts such as {label: Improved, where: "AVAL < 4"}."""
     split: Many[VariableName] = ()
-    """Variables whose values each head a group of rows, such as AVISIT."""
+    """Variables for each of whose values the rows are repeated, such as AVISIT."""
     across: Many[Across] = ()
     """Sub-columns under each arm: variables, or blocks of `label` and `where`."""
     denominator: Denominator = "population"
