@@ -16,6 +16,8 @@ from reportgen.charts.theme import INK, LINE, MUTED, RULE, arm_styles
 LABEL_WIDTH = 130
 AXIS_DEPTH = 40
 """What a numeric axis and its title take below a plot, in pixels."""
+KEY_LINE, KEY_MARKER, KEY_GAP = 1.5, 45, 5
+"""In a key: the width of a line, the area of a marker, and the pixels before a label."""
 
 
 class BelowAxis:
@@ -152,7 +154,7 @@ def key_layers(
     )
     return [
         # Vega-Lite draws no rule that has neither x nor y in its encoding.
-        lines.mark_rule(color=at("ink"), strokeDash=dashes("dash"), strokeWidth=1.5).encode(
+        lines.mark_rule(color=at("ink"), strokeDash=dashes("dash"), strokeWidth=KEY_LINE).encode(
             x=alt.value(at("left")), x2=alt.value(at("right")), y=alt.value(at("top"))
         ),
         markers.mark_point(
@@ -161,11 +163,11 @@ def key_layers(
             stroke=at("ink"),
             fill=at("fill"),
             shape=at("shape"),
-            size=45,
+            size=KEY_MARKER,
             strokeWidth=1,
             opacity=1,
         ),
         drawing.rows("key_labels", rows[["right", "top", "text"]])
-        .mark_text(x=at("right"), y=at("top"), dx=5, align="left", baseline="middle")
+        .mark_text(x=at("right"), y=at("top"), dx=KEY_GAP, align="left", baseline="middle")
         .encode(text="text:N"),
     ]

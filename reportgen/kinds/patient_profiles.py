@@ -8,6 +8,7 @@ import pandas as pd
 
 from reportgen import limits
 from reportgen.charts.timeline.chart import timeline
+from reportgen.charts.timeline.graphic import graphics
 from reportgen.charts.timeline.history import BySubject, History, gather
 from reportgen.charts.timeline.layout import lay_out
 from reportgen.charts.timeline.options import HistoryOptions
@@ -96,7 +97,7 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
             )
         ],
     )
-    cut = BySubject([facts, *listings], dict(figure.data))
+    cut = BySubject([facts, *listings], {})
     if printed:
         rows = people["subject"].isin(printed)
         shown = [replace(f, texts=f.texts[rows], flagged=None) for f in index]
@@ -112,12 +113,11 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
             footnotes=rule,
             blocks=[Text("<p>No profile is printed. The site has every subject's.</p>")],
         )
-    for subject in printed:
+    for subject, drawn in zip(printed, graphics(layout, figure.data, printed), strict=True):
         own, *records = cut.listings(subject)
         # An empty listing is a line of the key facts, so that it never takes a page of its own.
         empty = [listing.caption for listing in records if listing.cells.empty]
         records = [listing for listing in records if not listing.cells.empty]
-        drawn = replace(figure, data=cut.data(subject), title="")
         is_crowded = layout.bottom[subject] > _TALL or subject in narratives
         blocks: list[Block] = [*records, drawn] if is_crowded else [drawn, *records]
         is_marked = any(listing.caption == _ABNORMAL for listing in records)

@@ -14,6 +14,7 @@ from reportgen.model.brief import (
 )
 from reportgen.model.explorer import Explorer
 from reportgen.model.figures import FRAME, Animation, Figure, Frame
+from reportgen.model.graphics import Graphic
 from reportgen.model.report import (
     Block,
     Display,
@@ -47,6 +48,7 @@ __all__ = [
     "Fact",
     "Figure",
     "Frame",
+    "Graphic",
     "Heading",
     "Identity",
     "Layout",

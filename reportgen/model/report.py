@@ -9,6 +9,7 @@ import pandas as pd
 
 from reportgen.model.explorer import Explorer
 from reportgen.model.figures import Figure
+from reportgen.model.graphics import Graphic
 from reportgen.model.tables import Listing, Table
 
 
@@ -39,7 +40,7 @@ class Profiles:
     tests: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
-Block = Text | Table | Listing | Figure | Profiles | Explorer
+Block = Text | Table | Listing | Figure | Graphic | Profiles | Explorer
 
 
 @dataclass(frozen=True)

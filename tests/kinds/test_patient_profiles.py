@@ -1,8 +1,8 @@
-import pandas as pd
 import pytest
 
 from reportgen import limits
-from reportgen.model import Profiles
+from reportgen.model import Graphic, Profiles
+from reportgen.model.graphics import Rectangles
 from tests.histories import TABLES, captioned, column
 
 
@@ -29,10 +29,13 @@ def test_the_site_has_everyone_and_print_has_the_notable(study):
 
 def test_a_printed_profile_is_the_sites_cut_to_one_subject(study):
     ran = study.run(kind="patient_profiles", subjects="S2", facts="TRTDURD")
-    whole, (figure,) = ran.displays[0].blocks[0].timeline, ran.figures
-    assert figure.spec is whole.spec
-    bars = whole.data["bars"]
-    pd.testing.assert_frame_equal(figure.data["bars"], bars[bars["subject"] == "S2"].reset_index(drop=True))
+    (graphic,) = (block for block in ran.displays[-1].blocks if isinstance(block, Graphic))
+    assert not ran.figures
+    bars = ran.displays[0].blocks[0].timeline.data["bars"].query("subject == 'S2'")
+    _, *painted = (shapes for shapes in graphic.shapes if isinstance(shapes, Rectangles))
+    assert [(own.fill, left, right) for own in painted for left, _, right, _ in own.boxes] == list(
+        zip(bars["ink"], bars["x"], bars["x2"], strict=True)
+    )
     assert column(captioned(ran.listings, "Adverse events"), "End") == ["2020-02-04 (25)"]
     cells = [cell.text for row in ran.tables[0].rows for cell in row.cells]
     assert dict(zip(cells[::2], cells[1::2], strict=True))["Duration of treatment (days)"] == "20"

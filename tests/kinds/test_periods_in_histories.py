@@ -17,6 +17,11 @@ def began(listing):
     return dict(zip(column(listing, "Event"), column(listing, "Began in"), strict=True))
 
 
+def lanes(ran, subject):
+    rows = ran.displays[0].blocks[0].timeline.data["bars"]
+    return set(rows.loc[rows["subject"].eq(subject), "what"])
+
+
 def bars(ran):
     rows = ran.numbers[ran.numbers["level"].eq("Periods") & ran.numbers["subject"].eq("S1")]
     return rows.groupby("term")["value"].agg(list).to_dict()
@@ -45,7 +50,7 @@ def test_a_profile_shows_the_periods(small, tables):
         "Seizure": "Period 2: Drug",
     }
     assert bars(ran) == {"Period 1: Placebo": [1, 14], "Washout": [15, 21], "Period 2: Drug": [22, 35]}
-    assert "Study treatment" not in set(ran.figures[0].data["bars"]["what"])
+    assert "Study treatment" not in lanes(ran, "S1")
     assert set(ran.numbers.loc[ran.numbers["subject"].eq("S1"), "arm"]) == {"Placebo, then Drug"}
     assert not ran.warnings
 
@@ -68,7 +73,7 @@ def test_one_period_alone(small):
     assert ran.values("value", subject="S1", parameter="ALT") == [55]
     first = study.run(kind="patient_profiles", subjects="S1", period=1)
     assert [facts(one, "S1")["Died"] for one in (first, ran)] == ["In a later period", "Yes"]
-    assert "Death" not in set(first.figures[0].data["bars"]["what"])
+    assert "Death" not in lanes(first, "S1")
 
 
 def test_a_cut_off_hides_the_period_to_come(small):

@@ -91,7 +91,7 @@ def test_every_page_draws_and_every_count_lists_as_many_subjects(package, browse
     with served(package, site.POLICY) as address, Visit(browser, address) as visit:
         for path in sorted((package / "outputs").glob("*.html")):
             page = visit.open(f"outputs/{path.name}")
-            if (package / "figures" / path.stem).is_dir() and path.stem != "profiles":
+            if (package / "figures" / path.stem).is_dir():
                 page.locator(".chart svg, .chart canvas").first.wait_for()
             pairs = page.evaluate(COUNTS_AND_LISTS)
             assert [pair for pair in pairs if pair[0] != pair[1]] == [], path.name

@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 
 from reportgen.builder.blobs import Blob
 from reportgen.builder.plan import Content, Piece
-from reportgen.model import Display, Figure, Listing, Output, Table
+from reportgen.model import Display, Figure, Graphic, Listing, Output, Table
 
 
 def cut(output: Output) -> Content:
@@ -42,6 +42,6 @@ def _printing(display: Display) -> float:
             seconds += 1e-4 * len(block.rows) * len(block.columns)
         elif isinstance(block, Listing):
             seconds += 1e-5 * block.cells.size
-        else:
+        elif not isinstance(block, Graphic):
             seconds += 0.03
     return seconds

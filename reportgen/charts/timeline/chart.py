@@ -8,9 +8,10 @@ import pandas as pd
 from reportgen.charts.bound_marks import bound_items
 from reportgen.charts.drawing import Drawing, at, dashes, tooltips
 from reportgen.charts.margins import KeyItem, key_layers
-from reportgen.charts.theme import ALERT, COLOURS, INK, MUTED
+from reportgen.charts.theme import ALERT, INK, MUTED
 from reportgen.charts.timeline.history import History
 from reportgen.charts.timeline.layout import BARS, DEATH, LABELS, MARKS, RIGHT, TimelineLayout
+from reportgen.charts.timeline.strips import NORMAL_RANGE, POINT_EDGE, TRACE, TRACE_WIDTH
 from reportgen.clinical.selection import Selection
 from reportgen.model import Figure
 
@@ -37,13 +38,15 @@ def timeline(selection: Selection, history: History, layout: TimelineLayout) -> 
         .mark_rule(color=at("ink"), strokeWidth=at("size"))
         .encode(**pixels, x2="x2:Q", tooltip=tooltip),
         rows["marks"].mark_point(**place, **point, fill=at("fill"), strokeWidth=1).encode(tooltip=tooltip),
-        rows["points"].mark_line(color=COLOURS[0], strokeWidth=1.2).encode(detail="what:N", **pixels),
-        rows["points"].mark_point(**place, **point, fill=at("ink"), strokeWidth=0.8).encode(tooltip=tooltip),
+        rows["points"].mark_line(color=TRACE, strokeWidth=TRACE_WIDTH).encode(detail="what:N", **pixels),
+        rows["points"]
+        .mark_point(**place, **point, fill=at("ink"), strokeWidth=POINT_EDGE)
+        .encode(tooltip=tooltip),
         curtain.mark_rect(x=at("x"), x2=width + 10, y=3, y2=at("y2"), color="white", opacity=1),
         curtain.mark_rule(color=INK).encode(x=pixels["x"], y=alt.value(3), y2=alt.value(at("y2"))),
     ]
     behind = [
-        rows["bands"].mark_rect(**place, x2=at("x2"), y2=at("y2"), color=MUTED, opacity=0.13),
+        rows["bands"].mark_rect(**place, x2=at("x2"), y2=at("y2"), color=NORMAL_RANGE, opacity=1),
         rows["rules"]
         .mark_rule(color=at("ink"), strokeDash=dashes("dash"))
         .encode(**pixels, x2="x2:Q", y2="y2:Q"),

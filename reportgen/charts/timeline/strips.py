@@ -12,6 +12,8 @@ from reportgen.clinical.bounds import with_signs
 from reportgen.data.ordering import as_text
 from reportgen.tables.listings import rounded_text
 
+NORMAL_RANGE, TRACE = "#e9eaec", COLOURS[0]
+TRACE_WIDTH, POINT_EDGE = 1.2, 0.8
 _ENDS: tuple[Literal["first", "last"], ...] = ("first", "last")
 _LEAST_SHARE = 0.4
 """A scale spans at least this much of the normal range, so that a small change looks small."""
@@ -36,7 +38,7 @@ def strips(values: pd.DataFrame, days: Days) -> tuple[pd.DataFrame, pd.DataFrame
         x=days.x(values["subject"], values["ADY"]),
         y=y(values["AVAL"]),
         shape=shape.mask(beyond, BEFORE_AXIS).astype("str"),
-        ink=np.where(out, ALERT, COLOURS[0]),
+        ink=np.where(out, ALERT, TRACE),
         size=np.select([values["bound"].notna() & ~beyond, out | beyond], [70, 48], 14),
         what=values["lane"],
         when="Day " + as_text(values["ADY"]),

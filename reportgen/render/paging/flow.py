@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.model import Block, Display, Figure, Listing, Output, Profiles, Table, Text
+from reportgen.model import Block, Display, Figure, Graphic, Listing, Output, Profiles, Table, Text
 from reportgen.render import paths
 from reportgen.render.paging import pictures
 from reportgen.render.paging.pages import Body, Item, Paragraph, PrintedPage, Prose, Slice, Strip, Typesetter
@@ -55,7 +55,7 @@ def _balanced(display: Display, flowed: Callable[[_Arrangement], "_Flow"]) -> li
     """
     order = tuple(range(len(display.blocks)))
     usual = flowed(_Arrangement(order))
-    figures = [at for at in order if isinstance(display.blocks[at], Figure)]
+    figures = [at for at in order if isinstance(display.blocks[at], Figure | Graphic)]
     tables = [at for at in order if isinstance(display.blocks[at], Table | Listing)]
     if len(figures) != 1 or len(tables) < 2 or not usual.is_sparse:
         return usual.pages
@@ -91,6 +91,8 @@ def _flowed(
             flow.text(block)
         elif isinstance(block, Figure):
             flow.figure(pictures.files(*next(stems), root), following, arrangement.scale)
+        elif isinstance(block, Graphic):
+            flow.figure([block], following, arrangement.scale)
         elif isinstance(block, Table | Listing):
             flow.table(block)
     flow.finish()
@@ -166,7 +168,7 @@ class _Flow:
                 self._turn()
             self.put(piece)
 
-    def figure(self, files: list[Path], following: Block | None, most: float) -> None:
+    def figure(self, files: Sequence[Path | Graphic], following: Block | None, most: float) -> None:
         # Smaller print is better than a page that holds nothing but a few lines of introduction.
         alone = all(isinstance(item, Prose) for _, item in self.pages[-1].items[self.title_count :])
         least = 0.88 if alone and len(files) == 1 else pictures.READABLE

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from reportgen.model import Text
+from reportgen.model import Graphic, Text
 from reportgen.render.paging.panels import Panel, Setting
 from reportgen.render.paging.rows import PrintedRow, Rows, Run
 from reportgen.render.paging.text import LEADING
@@ -54,7 +54,7 @@ class Slice:
 
 @dataclass(frozen=True)
 class Picture:
-    path: Path
+    source: Path | Graphic
     x: float
     width: float
     height: float

@@ -5,11 +5,13 @@ This is far quicker than laying out the same table in HTML.
 
 import zlib
 
-from reportgen.render.paging.pages import Item, Paragraph, Prose, Slice, Strip
+from reportgen.model import Graphic
+from reportgen.render.paging.pages import Item, Paragraph, Picture, Prose, Slice, Strip
 from reportgen.render.paging.panels import HEAD_PAD, Setting
 from reportgen.render.paging.text import LEADING, width
 from reportgen.render.pdf.bitmaps import bitmap
 from reportgen.render.pdf.frame import PageFrame
+from reportgen.render.pdf.graphics import graphic_operators
 from reportgen.render.pdf.lettering import Lettering
 from reportgen.render.pdf.sheets import Bitmap, Link, PdfSheet, TypesetPage
 
@@ -39,10 +41,7 @@ class Painter:
                 self.drawing(item.drawing, y)
             case Strip():
                 for picture in item.pictures:
-                    corner = f"{self._left + picture.x:.2f} {self._top - y - picture.height:.2f}"
-                    self._place(
-                        bitmap(picture.path), f"{picture.width:.2f} 0 0 {picture.height:.2f} {corner}"
-                    )
+                    self._picture(picture, self._left + picture.x, self._top - y)
 
     def text(self, setting: Setting, y: float, size: float) -> None:
         if setting.lines:
@@ -87,6 +86,13 @@ class Painter:
         name = f"/X{len(self._objects)}"
         self._objects[name] = thing
         self._operators.append(f"q {matrix} cm {name} Do Q")
+
+    def _picture(self, picture: Picture, left: float, top: float) -> None:
+        if isinstance(picture.source, Graphic):
+            self._operators += graphic_operators(picture.source, left, top, picture.width, self.lettering)
+        else:
+            size = f"{picture.width:.2f} 0 0 {picture.height:.2f}"
+            self._place(bitmap(picture.source), f"{size} {left:.2f} {top - picture.height:.2f}")
 
     def _table(self, piece: Slice, y: float) -> None:
         panel, size = piece.panel, piece.panel.size

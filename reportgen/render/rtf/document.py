@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from reportgen.model import Identity, Layout, Output
+from reportgen.model import Graphic, Identity, Layout, Output
 from reportgen.render.paging.pages import Item, Paragraph, PrintedPage, Prose, Slice, Strip
 from reportgen.render.paging.text import LEADING, clean, wrap
 from reportgen.render.paging.titles import edition_line, notice_line
@@ -22,6 +22,7 @@ from reportgen.render.rtf.syntax import (
     start,
     styled,
     twips,
+    vector_picture,
 )
 from reportgen.render.rtf.tables import TableWriter
 
@@ -106,5 +107,10 @@ def _field(name: str) -> str:
 
 def _strip(strip: Strip, above: float) -> str:
     stops = "".join(rf"\tx{twips(picture.x)}" for picture in strip.pictures[1:])
-    pictures = (picture(shown.path.read_bytes(), shown.width, shown.height) for shown in strip.pictures)
+    pictures = (
+        vector_picture(shown.source, shown.width, shown.height)
+        if isinstance(shown.source, Graphic)
+        else picture(shown.source.read_bytes(), shown.width, shown.height)
+        for shown in strip.pictures
+    )
     return rf"\pard\plain\fs2\sb{twips(above)}{stops} " + r"\tab ".join(pictures) + r"\par"

@@ -6,10 +6,12 @@ from itertools import groupby
 
 from PIL import Image
 
+from reportgen.model import Graphic
 from reportgen.render.fonts import Style
 from reportgen.render.paging.direction import levels, with_marks
 from reportgen.render.paging.panels import Setting
 from reportgen.render.paging.text import LEADING
+from reportgen.render.rtf.metafile import metafile
 
 COLOURS = ("ink", "muted", "accent", "flag", "rule", "hairline")
 """The colour table. RTF counts it from 1."""
@@ -85,5 +87,15 @@ def picture(content: bytes, width: float, height: float) -> str:
     """A PNG or a JPEG, shown at this size in points."""
     with Image.open(io.BytesIO(content)) as image:
         pixels = rf"\{'png' if image.format == 'PNG' else 'jpeg'}blip\picw{image.width}\pich{image.height}"
+    return _embedded(content, pixels, width, height)
+
+
+def vector_picture(graphic: Graphic, width: float, height: float) -> str:
+    """A metafile's own size is in hundredths of a millimetre."""
+    wide, tall = (round(length * 2540 / 96) for length in (graphic.width, graphic.height))
+    return _embedded(metafile(graphic), rf"\emfblip\picw{wide}\pich{tall}", width, height)
+
+
+def _embedded(content: bytes, kind: str, width: float, height: float) -> str:
     digits = content.hex("\n", -120)
-    return f"{{\\pict{pixels}\\picwgoal{int(width * 20)}\\pichgoal{int(height * 20)}\n{digits}}}"
+    return f"{{\\pict{kind}\\picwgoal{int(width * 20)}\\pichgoal{int(height * 20)}\n{digits}}}"

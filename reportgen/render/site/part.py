@@ -6,7 +6,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from reportgen.model import Display, Explorer, Figure, Layout, Listing, Output, Table, Text
+from reportgen.model import Display, Explorer, Figure, Layout, Listing, Output, Profiles, Table, Text
 from reportgen.render import paths
 from reportgen.render.site.canvas import Canvas, Place, render
 from reportgen.render.site.charts import figure_html
@@ -88,5 +88,5 @@ def _blocks(display: Display, view: str, canvas: Canvas, counted: Counted) -> It
             yield explorer_html(block, place, canvas)
         elif isinstance(block, Figure):
             yield figure_html(block, next(stems), place, canvas)
-        else:
+        elif isinstance(block, Profiles):
             yield profiles_html(block, place, canvas)

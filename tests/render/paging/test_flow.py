@@ -167,7 +167,7 @@ def test_frames_that_are_not_for_print_are_left_out(tmp_path):
     made = samples.output(replace(figure, animation=replace(figure.animation, frames=frames)))
     samples.draw_figures(made, tmp_path, (100, 50))
     (strip,) = items(pages_of(made, root=tmp_path)[0], Strip)
-    assert [picture.path.name for picture in strip.pictures] == ["all-frame-001.png", "all-frame-003.png"]
+    assert [picture.source.name for picture in strip.pictures] == ["all-frame-001.png", "all-frame-003.png"]
 
 
 def test_footnotes_run_on_to_leave_a_filmstrip_its_second_row(tmp_path):
