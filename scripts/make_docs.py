@@ -26,7 +26,8 @@ DOCS = ROOT / "docs"
 MADE = "<!-- Written by `make docs`. Edit the code or the demo study files, not this page. -->\n"
 FDA_LEAD = """# The FDA's standard safety displays
 
-One line gives a section the displays of the FDA's Standard Safety Tables and Figures (Integrated Guide, version 2.0):
+The FDA's Standard Safety Tables and Figures (Integrated Guide, version 2.0) describes a set of safety displays. To add
+them to a section, give the section the key `fda`:
 
 ```yaml
 queries: {ocmq: ocmq.xlsx}
@@ -35,21 +36,25 @@ sections:
     fda: core            # Tables 2 to 22 and Figures 1 to 10; or all
 ```
 
-The section gets every display that the data allow, numbered like Table 3.T10, and a last page that says which were left
-out and why. A block takes more:
+The section gets every display that the data allow. Each is numbered after the guide, so the guide's Table 10 in section 3
+is Table 3.T10. A last page says which displays were left out, and why. For more choices, write a block:
 
 ```yaml
     fda: {set: all, query: ocmq, of_interest: [Syncope], period: 1}
 ```
 
-- Displays by query need your own [file of queries](queries.md).
-- Each name in `of_interest` gets the displays of an event of interest. It is a query, or with no queries a term.
-- `period` is that of a [trial of several](groups.md#periods): 1 for the controlled period, or `all` for a crossover.
-- A display that fails on the data says why in its place, with a warning, and does not stop the build.
+- The displays by medical query need your own [file of queries](queries.md).
+- Each name in `of_interest` gets its own displays as an event of interest. Give names of queries, or preferred terms if
+  the study has no queries.
+- `period` is for a [trial with several periods](groups.md#periods). Write 1 for the controlled period, or `all` for a
+  crossover.
+- If a display cannot be made from the data, the reason is printed in its place, with a warning. The build goes on.
 
-To change a display, such as a threshold, copy its line into `outputs`. Replace NAME with your term or query. Titles and
-layout are reportgen's own. Where the guide has a series of like displays (Tables 23 to 28, 30, 31, 41, 42
-and 53 to 55; Figures 14 to 22), check the numbers against your copy of it before you cite them.
+The table below gives the output behind each display. To change a display, for example its threshold, copy its line into
+`outputs` and edit it. Replace NAME with your term or query.
+
+The titles and the layout are reportgen's own. The guide has several series of similar displays: Tables 23 to 28, 30, 31, 41,
+42 and 53 to 55, and Figures 14 to 22. Before you cite one of those by its number, check the number in your copy of the guide.
 
 """
 
