@@ -36,8 +36,8 @@ sections:
     fda: core            # Tables 2 to 22 and Figures 1 to 10; or all
 ```
 
-The section gets every display that the data allow. Each is numbered after the guide, so the guide's Table 10 in section 3
-is Table 3.T10. A last page says which displays were left out, and why. For more choices, write a block:
+The section gets every display that the data allow. Each is numbered after the guide, so the guide's Table 10 in section
+3 is Table 3.T10. A last page says which displays were left out, and why. For more choices, write a block:
 
 ```yaml
     fda: {set: all, query: ocmq, of_interest: [Syncope], period: 1}
@@ -53,8 +53,9 @@ is Table 3.T10. A last page says which displays were left out, and why. For more
 The table below gives the output behind each display. To change a display, for example its threshold, copy its line into
 `outputs` and edit it. Replace NAME with your term or query.
 
-The titles and the layout are reportgen's own. The guide has several series of similar displays: Tables 23 to 28, 30, 31, 41,
-42 and 53 to 55, and Figures 14 to 22. Before you cite one of those by its number, check the number in your copy of the guide.
+The titles and the layout are reportgen's own. The guide has several series of similar displays: Tables 23 to 28, 30,
+31, 41, 42 and 53 to 55, and Figures 14 to 22. Before you cite one of those by its number, check the number in your copy
+of the guide.
 
 """
 
