@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reportgen.render.paging.direction import MARKS, levels
 from reportgen.render.paging.shaping import shape
 from reportgen.render.paging.text import clean, width, wrap
 
@@ -78,3 +79,21 @@ def test_brackets_on_different_lines_face_as_they_would_on_one(text, expected):
 
     lines = wrap(text, "regular", 10, 44)
     assert [ids(line) for line in lines] == [[ids(letter)[0] for letter in line] for line in expected]
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(st.text("אבعab12 ()[]%-.\n", max_size=30), st.integers(5, 60))
+def test_each_wrapped_line_keeps_the_directions_of_the_whole_text(text, room):
+    def directions(line):
+        return [
+            (letter, level)
+            for letter, level in zip(line, levels(line), strict=True)
+            if letter not in f" \n{MARKS}"
+        ]
+
+    text = clean(text)
+    lines = wrap(text, "regular", 10, room)
+    wanted, found = directions(text), [pair for line in lines for pair in directions(line)]
+    assert [(letter, level > 0) for letter, level in found] == [
+        (letter, level > 0) for letter, level in wanted
+    ]
