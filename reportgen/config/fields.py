@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -20,6 +20,7 @@ from pydantic import (
     WrapValidator,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import InitErrorDetails
 
 from reportgen.config import expressions
@@ -171,6 +172,11 @@ Markdown = Annotated[str, AfterValidator(_markdown)]
 """Markdown, or the name of a file of it. Once validated, it is the text itself, pictures included."""
 FreeForm = Annotated[Any, BeforeValidator(native)]
 """Any JSON value."""
+
+
+def holds_condition(setting: FieldInfo) -> bool:
+    """Whether a setting's type is `Where`, or `Where | None`."""
+    return Where in (setting.rebuild_annotation(), *get_args(setting.annotation))
 
 
 def variables_in(condition: str) -> list[str]:
