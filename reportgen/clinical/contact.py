@@ -5,6 +5,7 @@ import pandas as pd
 from reportgen.clinical.checks.check import datasets_of
 from reportgen.clinical.death_sources import death_sources
 from reportgen.clinical.disposition import end_of_study
+from reportgen.clinical.latest_date import real_dates
 from reportgen.clinical.records import is_record
 from reportgen.clinical.selection import Selection
 from reportgen.data.dataset import Lookup
@@ -17,13 +18,13 @@ CONTACT_RULE = (
 )
 _NO_CONTACT = {"EX", "EC", "DA", "PC", "PP", "IS", "SE"}
 """A dose may be recorded as planned. Nor has every edition these domains, and the last contact is the same in all."""
-_NEVER = pd.Timestamp("2200-01-01")
 
 
 def _latest(data: Lookup, names: list[str]) -> pd.Series:
-    dates = [data[name].dt.normalize() for name in names if data.has(name) and is_date(data[name])]
-    known = [own.where(own < _NEVER) for own in dates] or [data.dataset.blank("datetime64[us]")]
-    return pd.concat(known, axis=1).max(axis=1)
+    dates = [
+        real_dates(data[name].dt.normalize()) for name in names if data.has(name) and is_date(data[name])
+    ]
+    return pd.concat(dates or [data.dataset.blank("datetime64[us]")], axis=1).max(axis=1)
 
 
 def latest_records(selection: Selection) -> pd.DataFrame:
@@ -70,7 +71,8 @@ def participation(selection: Selection, records: pd.DataFrame) -> pd.DataFrame:
     `records` are those of `latest_records`.
     """
     data = selection.data("adsl")
-    status, left, died = end_of_study(data)["status"], data.bounds("EOSDT")[1], data.bounds("DTHDT")[1]
+    status = end_of_study(data)["status"]
+    left, died = (real_dates(data.bounds(name)[1]) for name in ("EOSDT", "DTHDT"))
     ended = status.ne("ONGOING") | has_died(selection)
     if not data.has("EOSSTT"):
         ended |= left.notna()

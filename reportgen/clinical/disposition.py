@@ -17,6 +17,7 @@ from reportgen.clinical.disposition_terms import (
     ONGOING,
     TERMS,
 )
+from reportgen.clinical.latest_date import real_dates
 from reportgen.clinical.terminology import NOT_KNOWN, study_status
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text
@@ -63,7 +64,7 @@ def end_of_study(data: Lookup) -> pd.DataFrame:
     spelt = next((text for text in found["reason"].dropna().unique() if text.upper() == "DEATH"), "DEATH")
     status = found["status"].mask(died, DISCONTINUED)
     if (date := data.dataset.find("EOSDT")) and date.column not in ("", "RFENDT"):
-        status = status.mask(status.isna() & data.bounds("EOSDT")[0].notna(), NOT_RECORDED)
+        status = status.mask(status.isna() & real_dates(data.bounds("EOSDT")[0]).notna(), NOT_RECORDED)
     return pd.DataFrame({"status": status.fillna(ONGOING), "reason": found["reason"].mask(died, spelt)})
 
 
@@ -75,7 +76,7 @@ def end_of_treatment(data: Lookup) -> pd.DataFrame:
         if quiet.has("TRTSDT") or quiet.has("SAFFL"):
             untreated = quiet.bounds("TRTSDT")[0].isna() & quiet.maybe("SAFFL").ne("Y")
             status = status.mask(status.isna() & untreated, NOT_TREATED)
-        over = end_of_study(quiet)["status"].ne(ONGOING) | quiet.bounds("EOTDT")[0].notna()
+        over = end_of_study(quiet)["status"].ne(ONGOING) | real_dates(quiet.bounds("EOTDT")[0]).notna()
         status = status.mask(status.isna() & over, NOT_RECORDED)
     return found.assign(status=status.fillna(ONGOING))
 

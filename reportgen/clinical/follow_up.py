@@ -140,7 +140,7 @@ def study_days(selection: Selection) -> pd.Series:
     ongoing = _is_ongoing(selection, members)
     end = end.mask(ongoing, followed_to(selection, ongoing))
     if (unended := end.isna() & members["first_dose"].notna() & members["last"]).any():
-        alive = selection.members(want=["LSTALVDT"])["LSTALVDT"]
+        alive = real_dates(selection.members(want=["LSTALVDT"])["LSTALVDT"])
         end = end.mask(
             unended, pd.concat([alive, members["last_dose"], members["first_dose"]], axis=1).max(axis=1)
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.clinical.derivations.days import date_of
+from reportgen.clinical.latest_date import real_dates
 from reportgen.clinical.precision import date_span
 from reportgen.data.dataset import Lookup
 from reportgen.data.values import as_number
@@ -46,7 +47,8 @@ class Window:
         if began.hasnans:
             began = began.fillna(date_of(data.maybe(day), first_dose).where(data.maybe(date).isna()))
         if last_dose is not None:
-            return ((began - last_dose).dt.days > self.days).to_numpy()
+            return ((began - real_dates(last_dose)).dt.days > self.days).to_numpy()
         duration = as_number(data.maybe("TRTDURD"))
-        since = (began - data.bounds("TRTEDT")[1].fillna(date_of(duration, first_dose))).dt.days
+        last_dose = real_dates(data.bounds("TRTEDT")[1]).fillna(date_of(duration, first_dose))
+        since = (began - last_dose).dt.days
         return (since.fillna(data.maybe(day) - duration) > self.days).to_numpy()

@@ -2,6 +2,8 @@
 
 import pytest
 
+from reportgen.clinical.contact import latest_records, participation
+from reportgen.clinical.disposition import end_of_study
 from reportgen.clinical.follow_up import study_days
 from reportgen.clinical.matching import pair
 from reportgen.clinical.selection import Selection
@@ -41,6 +43,31 @@ def test_follow_up_ends_at_death_and_a_placeholder_is_no_date(small):
     assert study_days(selection(study)).tolist() == [10, 31]
     assert study.run(kind="exposure").values("sum") == [5 + 31]
     assert "1 subject whose date stands for none" in study.run(kind="enrollment").footnotes
+
+
+@pytest.mark.parametrize("placeholder", ["1900-01-01", "2099-12-31"])
+def test_a_placeholder_is_no_contact_and_ends_nothing(small, placeholder):
+    adsl = f"""
+        USUBJID,TRTSDT,TRTEDT,EOSSTT,EOSDT,LSTALVDT
+        1,2021-01-01,2021-01-05,DISCONTINUED,{placeholder},{placeholder}
+        2,2021-01-01,{placeholder},,{placeholder},2021-01-20
+    """
+    adae = f"USUBJID,AEDECOD,ASTDT,AENDT\n1,Rash,2021-01-03,{placeholder}\n2,Rash,2021-01-09,"
+    study = small(adsl=adsl, adae=adae)
+    assert end_of_study(Lookup(study.open().subjects))["status"].tolist() == ["DISCONTINUED", "ONGOING"]
+    assert study_days(selection(study)).tolist() == [5, 20]
+    found = participation(selection(study), latest_records(selection(study)))
+    assert found["contact"].dt.strftime("%F").tolist() == ["2021-01-03", "2021-01-20"]
+    assert (str(found["end"][0].date()), found["undated"].tolist()) == ("2021-01-03", [True, False])
+
+
+def test_a_placeholder_for_the_last_dose_does_not_end_the_window(small):
+    study = small(
+        {"on_treatment": {"days_after_last_dose": 30}},
+        adsl="USUBJID,TRTSDT,TRTEDT\n1,2021-01-01,1900-01-01",
+        adae="USUBJID,AEDECOD,ASTDT\n1,Rash,2021-01-03",
+    )
+    assert study.run(kind="ae_table", levels="AEDECOD").values("n", term="Rash") == [1]
 
 
 def test_the_dead_are_not_treated_up_to_the_cut_off(small):
