@@ -93,11 +93,11 @@ class ArmProxies:
                         return True
         return False
 
-    def marks(self, dataset: Dataset, values: pd.Series, chance: float = CHANCE) -> bool:
+    def marks(self, dataset: Dataset, values: pd.Series) -> bool:
         """Whether to have a record of some one value nearly predicts the arm, among all subjects."""
         levels = pd.factorize(values)[0]
         return any(
-            Predictor(chance=chance).by_having(levels[rows], dataset.positions[rows], arms)
+            Predictor().by_having(levels[rows], dataset.positions[rows], arms)
             for rows, every in self._comparisons(dataset, np.flatnonzero(levels >= 0))
             for arms in every
         )

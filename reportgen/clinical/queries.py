@@ -32,14 +32,12 @@ _SEX_OF = {
 """The FDA's queries that concern one sex, for a source that has no column to say so."""
 
 
-def memberships(
-    selection: Selection, options: EventChoice, dataset: str | None = None, columns: Sequence[str] = ()
-) -> pd.DataFrame:
-    """A row for each event of a whole dataset and each chosen query that holds it: its `system` and `query`.
+def memberships(selection: Selection, options: EventChoice, columns: Sequence[str] = ()) -> pd.DataFrame:
+    """A row for each event of the output's dataset and each chosen query that holds it: its `system` and `query`.
 
     The index is the event's row. `columns` are variables such as SMQ01NAM, which then stand in for `query`.
     """
-    data, files = selection.data(dataset), selection.study.config.settings.queries
+    data, files = selection.data(), selection.study.config.settings.queries
     parts, known = [_of_column(selection, data, name) for name in columns], []
     for name in options.query:
         if name in files:

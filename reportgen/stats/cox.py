@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from reportgen.stats.estimates import Estimate, NotEstimable
+from reportgen.stats.estimates import NotEstimable
 from reportgen.stats.likelihood import LikelihoodFit
 
 Ties = Literal["efron", "breslow"]
@@ -39,20 +39,6 @@ def fit_cox(
         ties=ties,
     )
     return LikelihoodFit(model, centred)
-
-
-def log_hazard_ratio(
-    times: ArrayLike,
-    happened: ArrayLike,
-    treated: ArrayLike,
-    strata: ArrayLike | None = None,
-    ties: Ties = "efron",
-) -> Estimate:
-    """Of the `treated` subjects against the rest; its `ratio` is the hazard ratio with limits. Raises NotEstimable."""
-    events, own = np.asarray(happened, dtype=bool), np.asarray(treated, dtype=bool)
-    if not (events[own].any() and events[~own].any()):
-        raise NotEstimable("an arm has no events")
-    return fit_cox(times, events, own[:, None].astype(float), strata, ties).estimate(np.ones(1))
 
 
 def log_rank_z(

@@ -8,11 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reportgen.demo import pilot
-from reportgen.stats.cox import fit_cox, log_hazard_ratio, log_rank_z
+from reportgen.stats.cox import fit_cox, log_rank_z
 from reportgen.stats.estimates import NotEstimable
 
 LOW, HIGH = "Xanomeline Low Dose", "Xanomeline High Dose"
 SUBJECTS = st.lists(st.tuples(st.integers(0, 6), st.booleans(), st.booleans()), min_size=2, max_size=14)
+
+
+def log_hazard_ratio(times, happened, treated, strata=None):
+    return fit_cox(times, happened, np.asarray(treated, float)[:, None], strata).estimate(np.ones(1))
 
 
 @pytest.fixture(scope="module")
