@@ -40,6 +40,11 @@ class Assignment:
     basis: Basis = "actual"
     column: str = ""
 
+    @property
+    def has_arm(self) -> pd.Series:
+        """Whether each subject has an arm, as shown or as planned. So one who was never dosed may have one."""
+        return self.subjects[["arm", "planned"]].notna().any(axis=1)
+
 
 def arm_names(recorded: pd.Series) -> pd.Series:
     """A variable's values as the names of arms. A screen failure has none."""

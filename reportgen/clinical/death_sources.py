@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from reportgen.clinical.disposition import has_death_flag_or_date
 from reportgen.clinical.records import is_record
 from reportgen.clinical.seriousness import is_fatal, signs_of_death
 from reportgen.clinical.study import Study
@@ -32,7 +33,7 @@ def death_sources(study: Study, subjects: Dataset, events: Dataset | None) -> pd
     """Whether each source says that each subject died. The columns name them, and the subjects' own is the first."""
     data, rows = Lookup(subjects), pd.RangeIndex(len(subjects))
     found = {
-        subjects.title: data.maybe("DTHFL").eq("Y") | data.bounds("DTHDT")[0].notna(),
+        subjects.title: has_death_flag_or_date(data),
         "the reason for leaving": means_death(data.maybe("DCSREAS")) | means_death(data.maybe("DCTREAS")),
     }
     if events is not None:

@@ -46,9 +46,9 @@ def _by_reason(data: Lookup, names: tuple[str, str, str]) -> pd.DataFrame:
     return pd.DataFrame({"status": study_status(recorded).where(recorded.notna(), implied), "reason": reason})
 
 
-def _has_died(data: Lookup) -> pd.Series:
-    quiet = Lookup(data.dataset)  # an output that shows deaths has their footnotes already
-    return quiet.maybe("DTHFL").eq("Y") | quiet.bounds("DTHDT")[0].notna()
+def has_death_flag_or_date(data: Lookup) -> pd.Series:
+    """Whether the subject-level dataset records each subject's death. `death_sources` has the other sources too."""
+    return data.maybe("DTHFL").eq("Y") | data.bounds("DTHDT")[0].notna()
 
 
 def end_of_study(data: Lookup) -> pd.DataFrame:
@@ -60,7 +60,8 @@ def end_of_study(data: Lookup) -> pd.DataFrame:
     found = _by_reason(data, OF_STUDY)
     if not found["status"].hasnans:
         return found
-    died = found["status"].isna() & _has_died(data)
+    # Read aside, since an output that shows deaths has their footnotes already.
+    died = found["status"].isna() & has_death_flag_or_date(Lookup(data.dataset))
     spelt = next((text for text in found["reason"].dropna().unique() if text.upper() == "DEATH"), "DEATH")
     status = found["status"].mask(died, DISCONTINUED)
     if (date := data.dataset.find("EOSDT")) and date.column not in ("", "RFENDT"):
@@ -100,7 +101,7 @@ def screening(study: "Study") -> pd.DataFrame:
     started |= data.maybe("RANDFL").eq("Y")
     failed = people["failed"] | TERMS.meanings(left).eq(FAILED) | status_of(own["meaning"]).eq(DISCONTINUED)
     failed &= ~started & own["meaning"].ne(ONGOING)
-    has_arm = people[["arm", "planned"]].notna().any(axis=1) & own["meaning"].ne(ONGOING)
+    has_arm = study.assignment.has_arm & own["meaning"].ne(ONGOING)
     status = blank.mask(started | has_arm | own["meaning"].eq(COMPLETED), PASSED).mask(failed, SCREEN_FAILURE)
     reason = blank
     for texts in (*(own[name].where(own["meaning"].ne(COMPLETED)) for name in ("term", "verbatim")), left):

@@ -52,6 +52,16 @@ def _dates(selection: Selection, want: Sequence[str] = ()) -> pd.DataFrame:
     return members.assign(first_dose=members["TRTSDT"], last_dose=members["TRTEDT"], until=pd.NaT, last=True)
 
 
+def _recorded_end(members: pd.DataFrame) -> pd.Series:
+    """The end of each member's period. The last period ends with the study or with death, whichever is sooner."""
+    return members[["EOSDT", "DTHDT"]].min(axis=1).where(members["last"], members["until"])
+
+
+def _records_ends(data: Lookup) -> bool:
+    """With neither a last dose nor a status for anyone, the study may simply not record them."""
+    return bool(data.dataset.find("TRTEDT") or data.has("EOSSTT"))
+
+
 def _is_ongoing(selection: Selection, members: pd.DataFrame) -> pd.Series:
     """Whether a member is in the subject's last period, and nothing says that the subject has left."""
     data, rows = Lookup(selection.data("adsl").dataset), selection.positions(members)
@@ -100,8 +110,7 @@ def treatment_days(selection: Selection) -> pd.Series:
             dates = selection.members(["TRTSDT", "TRTEDT"])
             days = days.fillna(study_day(real_dates(dates["TRTEDT"]), real_dates(dates["TRTSDT"])))
     days = days.where(days >= 0)
-    # With neither a last dose nor a status for anyone, the study may simply not record them.
-    if days.hasnans and (data.dataset.find("TRTEDT") or data.has("EOSSTT")):
+    if days.hasnans and _records_ends(data):
         members = _dates(selection)
         going = days.isna() & members["last_dose"].isna() & _is_ongoing(selection, members)
         treated = end_of_treatment(data)["status"].eq(ONGOING)
@@ -127,8 +136,7 @@ def still_treated(selection: Selection) -> pd.Series:
     else:
         going_on = np.zeros(len(rows), dtype=bool)
     unended = members["last_dose"].isna() & data.texts("TRTEDT").isna().to_numpy()[rows]
-    # With neither a last dose nor a status for anyone, the study may simply not record them.
-    unended &= bool(data.dataset.find("TRTEDT") or data.has("EOSSTT"))
+    unended &= _records_ends(data)
     return going & (going_on | unended | members["last_dose"].eq(selection.study.cutoff))
 
 
@@ -136,7 +144,7 @@ def study_days(selection: Selection) -> pd.Series:
     """For each member, the days from the first dose to the end of the period or of follow-up."""
     selection.data("adsl").require("TRTSDT")
     members = _dates(selection, ["EOSDT", "DTHDT"])
-    end = members[["EOSDT", "DTHDT"]].min(axis=1).where(members["last"], members["until"])
+    end = _recorded_end(members)
     ongoing = _is_ongoing(selection, members)
     end = end.mask(ongoing, followed_to(selection, ongoing))
     if (unended := end.isna() & members["first_dose"].notna() & members["last"]).any():
@@ -161,7 +169,7 @@ def days_at_risk(selection: Selection, follow_up: FollowUp) -> pd.Series:
     if window:
         selection.applied.add("on_treatment")
         members = _dates(selection, ["EOSDT", "DTHDT"])
-        end = members[["EOSDT", "DTHDT"]].min(axis=1).where(members["last"], members["until"])
+        end = _recorded_end(members)
         # Without a status for anyone, a missing end of study does not show that a subject is still followed.
         known = selection.study.cutoff is not None or selection.data("adsl").has("EOSSTT")
         ongoing = _is_ongoing(selection, members) & (members["last_dose"].isna() | known)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from reportgen.clinical.arms import Arms, whose
-from reportgen.clinical.bounds import is_unsettled
+from reportgen.clinical.bounds import is_unsettled, with_signs
 from reportgen.clinical.measurements import Series, measurements, parameter_codes
 from reportgen.clinical.parameters import standard_code
 from reportgen.clinical.recorded_tests import RecordedTests, recorded_tests
@@ -22,7 +22,6 @@ LINES = {"aminotransferase": 3.0, "alp": 2.0}
 _ALL_LINES = LINES | {"bilirubin": BILIRUBIN_LINE}
 _STANDARD_CODES = {"alt": "ALT", "ast": "AST", "bilirubin": "BILI", "alp": "ALP"}
 _NAMES = {"alt": "ALT", "ast": "AST", "bilirubin": "total bilirubin", "alp": "alkaline phosphatase"}
-_SIGNS = {"<=": "≤", ">=": "≥"}
 _RATIOS = {
     "subject": "str", "arm": "str", "test": "str", "day": float, "ratio": float, "bound": "str", "unsettled": bool,
     "baseline": float,
@@ -100,7 +99,7 @@ class LiverTests:
 def peak_texts(peaks: pd.DataFrame, name: str) -> pd.Series:
     """A column of `peaks` as it is printed, like "3.97" or ">50.00"."""
     texts = peaks[name].map(lambda value: fixed(value, 2)).astype("str")
-    return peaks[f"{name}_bound"].replace(_SIGNS).fillna("") + texts if f"{name}_bound" in peaks else texts
+    return with_signs(texts, peaks[f"{name}_bound"]) if f"{name}_bound" in peaks else texts
 
 
 def liver_codes(selection: Selection, given: LiverCodes, dataset: str | None = None) -> dict[str, str]:

@@ -60,7 +60,7 @@ def doubts(
                     f"{who(treated)}, and are left out. Fill it in, or name another variable: arms: {{variable: NAME}}"
                 )
     if population.is_safety and data.has("SAFFL") and data["SAFFL"].hasnans:
-        dosed = data.bounds("TRTSDT")[0].notna() & people[["arm", "planned"]].notna().any(axis=1)
+        dosed = data.bounds("TRTSDT")[0].notna() & study.assignment.has_arm
         if (unflagged := (dosed & data["SAFFL"].isna()).to_numpy()).any():
             yield (
                 f"{data.dataset.title}: {counted(unflagged.sum(), 'subject has', 'subjects have')} a first dose and a "

@@ -10,6 +10,7 @@ from reportgen.stats.intervals import Z
 
 _REDUNDANT = 1e-10
 """A column is redundant if the earlier ones leave less than this share of its sum of squares."""
+ALIASED = "the data cannot separate it from the model's other terms"
 
 
 class NotEstimable(Exception):
@@ -103,7 +104,7 @@ class Basis:
         """The weights of the kept columns, if the data determine these contrasts."""
         scaled = contrasts / self._scale
         if np.abs(scaled[..., self.kept] @ self._aliases - scaled).max() > 1e-6 * np.abs(scaled).max():
-            raise NotEstimable("the data cannot separate it from the model's other terms")
+            raise NotEstimable(ALIASED)
         return contrasts[..., self.kept]
 
 

@@ -1,5 +1,6 @@
 """95% intervals for proportions, their differences and counts, many at once."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -40,12 +41,12 @@ def stratified_score_interval(
     p1, p2, weights = x1 / n1, x2 / n2, n1 * n2 / (n1 + n2)
     weights = weights / weights.sum()
     estimate = weights @ (p1 - p2)
-    inside, outside = np.full(2, estimate), np.array([-1.0, 1.0])
-    for _ in range(_HALVINGS):
-        delta = (inside + outside) / 2
-        kept = (estimate - delta) ** 2 <= Z**2 * _score_variance(p1, n1, p2, n2, delta[:, None]) @ weights**2
-        inside, outside = np.where(kept, delta, inside), np.where(kept, outside, delta)
-    return float(inside[0]), float(inside[1])
+
+    def is_inside(delta: np.ndarray) -> np.ndarray:
+        return (estimate - delta) ** 2 <= Z**2 * _score_variance(p1, n1, p2, n2, delta[:, None]) @ weights**2
+
+    low, high = _bisected(is_inside, np.full(2, estimate), np.array([-1.0, 1.0]))
+    return float(low), float(high)
 
 
 def fisher_p(x1: ArrayLike, n1: ArrayLike, x2: ArrayLike, n2: ArrayLike) -> np.ndarray:
@@ -74,18 +75,18 @@ def poisson_interval(count: ArrayLike) -> Limits:
 def rate_difference_interval(x1: ArrayLike, t1: ArrayLike, x2: ArrayLike, t2: ArrayLike) -> Limits:
     """Miettinen and Nurminen's score limits of x1/t1 - x2/t2, for Poisson counts; NaN where a time is zero."""
     a, s, b, t = (np.atleast_1d(np.asarray(part, dtype=float)) for part in (x1, t1, x2, t2))
+
+    def is_inside(delta: np.ndarray) -> np.ndarray:
+        # The second group's likeliest rate, if the difference is delta, is the greater root of a quadratic.
+        middle = (s + t) * delta - a - b
+        second = (np.sqrt(np.maximum(middle**2 + 4 * (s + t) * b * delta, 0)) - middle) / (2 * (s + t))
+        return (estimate - delta) ** 2 <= Z**2 * ((second + delta) / s + second / t)
+
     with np.errstate(all="ignore"):
         estimate = a / s - b / t
-        inside = np.stack([estimate] * 2)
-        outside = inside + np.array([[-4.0], [4.0]]) * ((a + Z**2) / s + (b + Z**2) / t)
-        for _ in range(_HALVINGS + 10):
-            delta = (inside + outside) / 2
-            # The second group's likeliest rate, if the difference is delta, is the greater root of a quadratic.
-            middle = (s + t) * delta - a - b
-            second = (np.sqrt(np.maximum(middle**2 + 4 * (s + t) * b * delta, 0)) - middle) / (2 * (s + t))
-            kept = (estimate - delta) ** 2 <= Z**2 * ((second + delta) / s + second / t)
-            inside, outside = np.where(kept, delta, inside), np.where(kept, outside, delta)
-    low, high = np.where((s > 0) & (t > 0), inside, np.nan)
+        outside = estimate + np.array([[-4.0], [4.0]]) * ((a + Z**2) / s + (b + Z**2) / t)
+        limits = _bisected(is_inside, np.stack([estimate] * 2), outside, _HALVINGS + 10)
+    low, high = np.where((s > 0) & (t > 0), limits, np.nan)
     return low, high
 
 
@@ -118,14 +119,28 @@ def _newcombe(p1: np.ndarray, n1: np.ndarray, p2: np.ndarray, n2: np.ndarray) ->
 
 
 def _score(p1: np.ndarray, n1: np.ndarray, p2: np.ndarray, n2: np.ndarray) -> Limits:
-    """Bisects for both limits together, between the estimate and each end of the range."""
+    """Miettinen and Nurminen's limits, each between the estimate and one end of the range."""
+
+    def is_inside(delta: np.ndarray) -> np.ndarray:
+        return (p1 - p2 - delta) ** 2 <= Z**2 * _score_variance(p1, n1, p2, n2, delta)
+
     inside = np.stack([p1 - p2] * 2)
-    outside = np.array([[-1.0], [1.0]]) * np.ones_like(inside)
-    for _ in range(_HALVINGS):
-        delta = (inside + outside) / 2
-        kept = (p1 - p2 - delta) ** 2 <= Z**2 * _score_variance(p1, n1, p2, n2, delta)
-        inside, outside = np.where(kept, delta, inside), np.where(kept, outside, delta)
-    return inside[0], inside[1]
+    low, high = _bisected(is_inside, inside, np.array([[-1.0], [1.0]]) * np.ones_like(inside))
+    return low, high
+
+
+def _bisected(
+    is_inside: Callable[[np.ndarray], np.ndarray],
+    inside: np.ndarray,
+    outside: np.ndarray,
+    halvings: int = _HALVINGS,
+) -> np.ndarray:
+    """The limit of an interval between each value that is `inside` it and its partner that is `outside`."""
+    for _ in range(halvings):
+        middle = (inside + outside) / 2
+        kept = is_inside(middle)
+        inside, outside = np.where(kept, middle, inside), np.where(kept, outside, middle)
+    return inside
 
 
 def _score_variance(

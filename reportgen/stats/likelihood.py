@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reportgen.stats.estimates import Basis, Estimate, NotConverged, NotEstimable, wald_statistic
+from reportgen.stats.estimates import ALIASED, Basis, Estimate, NotConverged, NotEstimable, wald_statistic
 
 _MOST_STEPS, _MOST_HALVINGS = 60, 30
 _SETTLED = 1e-8
@@ -27,7 +27,7 @@ class LikelihoodFit:
         self._basis = Basis(-model.hessian(point), (design**2).sum(axis=0))
         kept, self._drift, settled = self._basis.kept, np.zeros_like(point), False
         if not kept.any():
-            raise NotEstimable("the data cannot separate it from the model's other terms")
+            raise NotEstimable(ALIASED)
         with np.errstate(all="ignore"):
             for _ in range(_MOST_STEPS):
                 score = model.score(point)[kept]

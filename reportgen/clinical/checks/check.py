@@ -34,7 +34,7 @@ class Check:
         found = self.find(study)
         if found is None:
             return None
-        armed = study.ids[study.assignment.subjects[["arm", "planned"]].notna().any(axis=1)]
+        armed = study.ids[study.assignment.has_arm]
         return found[found["subject"].isin(armed)].sort_values("subject", kind="stable", ignore_index=True)
 
     def count(self, findings: pd.DataFrame) -> str:

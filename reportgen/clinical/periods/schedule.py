@@ -80,8 +80,8 @@ def find_periods(subjects: Dataset, assignment: Assignment, order: tuple[str, ..
         sources += filter(None, [from_dosing(subjects)])
     if not sources:
         return None
-    people = assignment.subjects
-    rows = pd.DataFrame({"position": np.arange(len(people)), "period": 1}).set_index(["position", "period"])
+    rows = pd.DataFrame({"position": np.arange(len(assignment.subjects)), "period": 1})
+    rows = rows.set_index(["position", "period"])
     for source in sources:
         rows = rows.combine_first(source.rows.set_index(["position", "period"]))
     rows = rows.reindex(columns=["actual", "planned", *DATES]).sort_index().reset_index()
@@ -101,7 +101,7 @@ def find_periods(subjects: Dataset, assignment: Assignment, order: tuple[str, ..
                 f"Nothing shows who entered period {number}, so it holds every subject for whom it was planned. "
                 f"Add its date of first dose, TR{number:02}SDT, to {subjects.title}.",
             )
-    rows = rows[people[["arm", "planned"]].notna().any(axis=1).to_numpy()[rows["position"]]]
+    rows = rows[assignment.has_arm.to_numpy()[rows["position"]]]
     rows = _chained(_treated(rows, assignment, [*order, *assignment.labels["arm"]]))
     rows["last_dose"] = rows["last_dose"].fillna(last_doses(subjects, rows))
     unrecorded = (rows["last_dose"].isna() & ~rows["last"]).any()
@@ -137,7 +137,7 @@ def first_period(
     treatments = first[["actual", "planned"]].set_axis(present_ids.iloc[first["position"]])
     rows = treatments.reindex(subjects.study.ids).reset_index(drop=True)
     rows = rows.assign(position=rows.index, period=1, assumed=False, **dict.fromkeys(DATES, pd.NaT))
-    rows = rows[assignment.subjects[["arm", "planned"]].notna().any(axis=1)]
+    rows = rows[assignment.has_arm]
     return replace(
         present, rows=_dated(_chained(rows.astype(dict.fromkeys(DATES, "datetime64[us]"))), Lookup(subjects))
     )
