@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from reportgen.clinical.checks.check import datasets_of
+from reportgen.clinical.datasets import datasets_of
 from reportgen.clinical.death_sources import death_sources
 from reportgen.clinical.disposition import end_of_study
 from reportgen.clinical.latest_date import real_dates

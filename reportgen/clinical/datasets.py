@@ -1,12 +1,14 @@
-"""Finds the dataset that an output reads."""
+"""Finds the dataset that an output reads, and those that a rule may consult."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 from reportgen.clinical.panels import codes_named, own_codes
 from reportgen.clinical.study import Study
 from reportgen.config.options import Options
 from reportgen.data import vocabulary
-from reportgen.data.dataset import Dataset
+from reportgen.data.dataset import Dataset, Lookup
+from reportgen.errors import InputError
 
 
 def main_dataset(study: Study, options: Options, usual: str) -> str:
@@ -31,6 +33,17 @@ def main_dataset(study: Study, options: Options, usual: str) -> str:
         if len(found) == 1:
             return found[0]
     return usual
+
+
+def datasets_of(study: Study, *names: str) -> Iterator[Lookup]:
+    """Those of these datasets that the study has, that can be read and that name subjects."""
+    for name in names:
+        dataset = None
+        with suppress(InputError):  # an output that needs the dataset will say what is wrong with it
+            found = study.find(name)
+            dataset = found if found is not None and found.key and len(found.positions) else None
+        if dataset is not None:
+            yield Lookup(dataset)
 
 
 def _home_of(study: Study, options: Options, usual: str, wanted: Sequence[str]) -> str | None:

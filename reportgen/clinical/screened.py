@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from reportgen.clinical.checks.check import datasets_of
+from reportgen.clinical.datasets import datasets_of
 from reportgen.clinical.disposition import PASSED, SCREEN_FAILURE, screening
 from reportgen.clinical.disposition_terms import ONGOING
 from reportgen.clinical.footnotes import stated

@@ -1,7 +1,6 @@
 """What a data check is, and how it speaks."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,8 +8,8 @@ import pandas as pd
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.study import Study
-from reportgen.data.dataset import Dataset, Lookup
-from reportgen.errors import InputError, some
+from reportgen.data.dataset import Dataset
+from reportgen.errors import some
 
 
 @dataclass(frozen=True)
@@ -59,17 +58,6 @@ def caution_of(selection: Selection, check: Check) -> None:
     if len(own):
         selection.warn(check.message(selection.study, findings))
         selection.caution(f"{check.says.format(check.count(own))} {check.effect} See the data checks.")
-
-
-def datasets_of(study: Study, *names: str) -> Iterator[Lookup]:
-    """Those of these datasets that the study has, that can be read and that name subjects."""
-    for name in names:
-        dataset = None
-        with suppress(InputError):  # an output that needs the dataset will say what is wrong with it
-            found = study.find(name)
-            dataset = found if found is not None and found.key and len(found.positions) else None
-        if dataset is not None:
-            yield Lookup(dataset)
 
 
 def found_in(dataset: Dataset, wrong: pd.Series, detail: Callable[[pd.Index], pd.Series]) -> pd.DataFrame:

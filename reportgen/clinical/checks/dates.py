@@ -5,8 +5,9 @@ from functools import partial
 
 import pandas as pd
 
-from reportgen.clinical.checks.check import Check, datasets_of, found_in
+from reportgen.clinical.checks.check import Check, found_in
 from reportgen.clinical.checks.wording import record_name, written_date
+from reportgen.clinical.datasets import datasets_of
 from reportgen.clinical.derived_records import is_derived
 from reportgen.clinical.records import is_record
 from reportgen.clinical.study import Study

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from reportgen.clinical.checks.check import Check, datasets_of
+from reportgen.clinical.checks.check import Check
+from reportgen.clinical.datasets import datasets_of
 from reportgen.clinical.records import is_record
 from reportgen.clinical.study import Study
 from reportgen.data.dataset import Lookup

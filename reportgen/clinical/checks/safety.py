@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from reportgen.clinical.checks.check import Check, datasets_of, found_in
+from reportgen.clinical.checks.check import Check, found_in
 from reportgen.clinical.checks.wording import record_name, written_date
+from reportgen.clinical.datasets import datasets_of
 from reportgen.clinical.death_sources import death_sources, fatal_events
 from reportgen.clinical.records import is_record
 from reportgen.clinical.seriousness import criteria_met, is_unflagged

@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from reportgen.clinical.checks.check import Check, datasets_of
+from reportgen.clinical.checks.check import Check
+from reportgen.clinical.datasets import datasets_of
 from reportgen.clinical.probable_errors import implausible_values
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.study import Study
