@@ -1,4 +1,4 @@
-"""What a kind is."""
+"""A kind of output, such as `ae_table`: its options, how it is computed, and the results that it gives."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""A study that is another study, amended."""
+"""A study that wraps another and changes its tables, as a cut-off and an edition do. This is no protocol amendment."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 Basis = Literal["value", "change", "percent_change", "uln", "lln", "baseline"]
-Scope = Literal["", "any", "highest", "fasting", "random"]
+ValueScope = Literal["", "any", "highest", "fasting", "random"]
 FROM_BASELINE: tuple[Basis, ...] = ("change", "percent_change", "baseline")
 
 
@@ -29,11 +29,11 @@ class Criteria:
 
     basis: Basis
     levels: tuple[Level, ...]
-    scope: Scope = ""
+    scope: ValueScope = ""
     unit: str = ""
 
 
-def _levels(basis: Basis, bounds: str, first: int = 1, scope: Scope = "") -> Criteria:
+def _levels(basis: Basis, bounds: str, first: int = 1, scope: ValueScope = "") -> Criteria:
     """Levels in order, numbered from `first`, or with 0 not at all. "<40/50" is 40 for men and 50 for women."""
     found = re.findall(r"([<>≤≥])(-?[\d.]+)(?:/([\d.]+))?", bounds)
     levels = (

@@ -1,1 +1,1 @@
-"""Files to datasets, and datasets to the Study that kinds read."""
+"""Files to datasets of typed columns, whose variables are asked for by standard name. Nothing here is clinical."""

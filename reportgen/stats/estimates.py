@@ -79,7 +79,7 @@ class Fit(Protocol):
         """The test that several independent contrasts, one a row, are all zero."""
 
 
-class Basis:
+class IndependentColumns:
     """The columns of a design that are `kept`, as no earlier ones make them redundant.
 
     `information` is X'X, or a likelihood's information matrix. `sizes` are the columns' sums of squares.
@@ -96,7 +96,7 @@ class Basis:
         self._aliases = np.linalg.solve(scaled[np.ix_(self.kept, self.kept)], scaled[self.kept])
 
     @classmethod
-    def of(cls, design: np.ndarray) -> "Basis":
+    def of(cls, design: np.ndarray) -> "IndependentColumns":
         products = design.T @ design
         return cls(products, np.diag(products))
 

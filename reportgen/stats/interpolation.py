@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-Method = Literal["linear", "step", "spline"]
+InterpolationMethod = Literal["linear", "step", "spline"]
 
 
-def between(tracks: np.ndarray, count: int, method: Method = "linear") -> np.ndarray:
+def between(tracks: np.ndarray, count: int, method: InterpolationMethod = "linear") -> np.ndarray:
     """`count` evenly spaced values in each gap of each track, shaped (track, gap, count).
 
     `tracks` has a row a track and a column an observation. A gap with a missing end is all missing.

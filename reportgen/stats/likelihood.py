@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reportgen.stats.estimates import ALIASED, Basis, Estimate, NotConverged, NotEstimable, wald_statistic
+from reportgen.stats.estimates import (
+    ALIASED,
+    Estimate,
+    IndependentColumns,
+    NotConverged,
+    NotEstimable,
+    wald_statistic,
+)
 
 _MOST_STEPS, _MOST_HALVINGS = 60, 30
 _SETTLED = 1e-8
@@ -24,8 +31,8 @@ class LikelihoodFit:
         from scipy.linalg import cho_solve
 
         point = np.zeros(design.shape[1])
-        self._basis = Basis(-model.hessian(point), (design**2).sum(axis=0))
-        kept, self._drift, settled = self._basis.kept, np.zeros_like(point), False
+        self._columns = IndependentColumns(-model.hessian(point), (design**2).sum(axis=0))
+        kept, self._drift, settled = self._columns.kept, np.zeros_like(point), False
         if not kept.any():
             raise NotEstimable(ALIASED)
         with np.errstate(all="ignore"):
@@ -45,7 +52,7 @@ class LikelihoodFit:
         raise NotConverged
 
     def estimate(self, contrast: np.ndarray) -> Estimate:
-        weights = self._basis.reduced(contrast)
+        weights = self._columns.reduced(contrast)
         se = float(np.linalg.norm(np.linalg.solve(self._root, weights)))
         if abs(contrast @ self._drift) > _DRIFT or not 0 < se < _LARGEST_SE:
             raise NotEstimable("the likelihood has no maximum at a finite ratio")
@@ -56,7 +63,7 @@ class LikelihoodFit:
 
         for contrast in contrasts:
             self.estimate(contrast)
-        weights = self._basis.reduced(contrasts)
+        weights = self._columns.reduced(contrasts)
         spread = np.linalg.solve(self._root, weights.T)
         return float(chdtrc(len(weights), wald_statistic(weights @ self._coefficients, spread.T @ spread)))
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reportgen.stats.estimates import Basis, Estimate, NotEstimable, wald_statistic
+from reportgen.stats.estimates import Estimate, IndependentColumns, NotEstimable, wald_statistic
 
 
 class LinearFit:
@@ -13,11 +13,11 @@ class LinearFit:
 
     def __init__(self, values: ArrayLike, design: np.ndarray) -> None:
         y = np.asarray(values, dtype=float)
-        self.basis = Basis.of(design)
-        self.df = len(y) - int(self.basis.kept.sum())
+        self.columns = IndependentColumns.of(design)
+        self.df = len(y) - int(self.columns.kept.sum())
         if self.df < 1:
             raise NotEstimable("there are too few subjects for the model's terms")
-        self.orthonormal, triangle = np.linalg.qr(design[:, self.basis.kept])
+        self.orthonormal, triangle = np.linalg.qr(design[:, self.columns.kept])
         self.inverse = np.linalg.inv(triangle)
         """Turns coefficients of the `orthonormal` columns into those of the kept ones."""
         self.projection = self.orthonormal.T @ y
@@ -28,7 +28,7 @@ class LinearFit:
 
     def rotated(self, contrasts: np.ndarray) -> np.ndarray:
         """The contrasts as weights of the `orthonormal` columns."""
-        return self.basis.reduced(contrasts) @ self.inverse
+        return self.columns.reduced(contrasts) @ self.inverse
 
     def estimate(self, contrast: np.ndarray) -> Estimate:
         weights = self.rotated(contrast)

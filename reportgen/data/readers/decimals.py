@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from reportgen.data.readers.header import Rows
+from reportgen.data.readers.header import TextRows
 from reportgen.data.values import ReadOptions
 from reportgen.data.values.names import Role, role_of
 from reportgen.data.values.numbers import readable_with
@@ -12,7 +12,9 @@ from reportgen.data.values.options import shared_setting
 from reportgen.errors import InputError
 
 
-def with_decimal_mark(options: ReadOptions, names: list[str], body: Rows, comma_is_free: bool) -> ReadOptions:
+def with_decimal_mark(
+    options: ReadOptions, names: list[str], body: TextRows, comma_is_free: bool
+) -> ReadOptions:
     """The options, with `decimal` as the rows show it. `comma_is_free` if commas do not part the cells."""
     if options.decimal:
         return options

@@ -19,14 +19,14 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 
-Rows = Sequence[Sequence[str]]
+TextRows = Sequence[Sequence[str]]
 
 
 def filled(row: Sequence[str]) -> int:
     return sum(map(bool, map(str.strip, row)))
 
 
-def find_header(rows: Rows, header_row: int | None, path: Path) -> int:
+def find_header(rows: TextRows, header_row: int | None, path: Path) -> int:
     """The header's position: the first wide row that has a key variable, or else the first wide row."""
     if header_row is not None:
         if not 1 <= header_row <= len(rows) or not filled(rows[header_row - 1]):
@@ -47,7 +47,7 @@ def find_header(rows: Rows, header_row: int | None, path: Path) -> int:
     return at
 
 
-def column_titles(header: Sequence[str], body: Rows) -> list[str]:
+def column_titles(header: Sequence[str], body: TextRows) -> list[str]:
     """The names: "" for row numbers or a nameless empty column, COLUMNn for a nameless one with data."""
     names = [name.strip() for name in header]
     for at, name in enumerate(names):
@@ -65,7 +65,7 @@ def has_key_variable(row: Sequence[str]) -> bool:
     return any(cell.strip().upper() in _KEY_NAMES for cell in row)
 
 
-def label_row(rows: Rows, header: int) -> tuple[list[str], int]:
+def label_row(rows: TextRows, header: int) -> tuple[list[str], int]:
     """The variable labels, if a row next to the header holds them, and the last row before the data."""
     for at in (header + 1, header - 1):
         if 0 <= at < len(rows) and _KEY_LABELS & {cell.strip().lower() for cell in rows[at]}:
@@ -73,7 +73,7 @@ def label_row(rows: Rows, header: int) -> tuple[list[str], int]:
     return [""] * len(rows[header]), _past_units(rows, header, header)
 
 
-def _past_units(rows: Rows, header: int, last: int) -> int:
+def _past_units(rows: TextRows, header: int, last: int) -> int:
     """`last`, or the next row if that holds units.
 
     It names no subject and holds no number, and it has either a known unit above numbers, or words only above numbers.

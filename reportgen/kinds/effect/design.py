@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reportgen.stats.estimates import Basis, NotEstimable
+from reportgen.stats.estimates import IndependentColumns, NotEstimable
 
 STRATUM = "stratum"
 
@@ -69,7 +69,9 @@ def without_redundant(rows: pd.DataFrame, terms: Sequence[Term]) -> tuple[list[T
     """The terms that add something to the strata and the other terms, and those that do not. Later ones go first."""
 
     def rank(own: Sequence[Term]) -> int:
-        return int(Basis.of(Design(rows.assign(arm="", level=""), [STRATA, *own]).matrix).kept.sum())
+        return int(
+            IndependentColumns.of(Design(rows.assign(arm="", level=""), [STRATA, *own]).matrix).kept.sum()
+        )
 
     kept = list(terms)
     if kept and len(rows):
