@@ -15,7 +15,7 @@ from reportgen.clinical.records import is_record
 from reportgen.clinical.study import Study
 from reportgen.config.design import ACTUAL, PLANNED
 from reportgen.config.options import Options
-from reportgen.data.dataset import Dataset, Lookup
+from reportgen.data.dataset import Dataset
 from reportgen.data.ordering import as_text, natural
 from reportgen.errors import InputError, some, suggest
 
@@ -282,9 +282,13 @@ def _other_treatments(study: Study, dataset: Dataset, whole: Allocation) -> list
     """Warns of records that name another of the arms than their subject's, in a study of one period."""
     if "TRTA" not in dataset.columns or dataset.key is None or study.arms.pooled or whole.basis != "actual":
         return []
-    named = as_text(Lookup(dataset)["TRTA"])
-    own = pd.Series(whole.members["arm"].array.take(dataset.positions, allow_fill=True))
-    if not (count := int((named.isin(whole.labels) & own.notna() & named.ne(own)).sum())):
+    labels = pd.Index(whole.labels, dtype="str")
+    named = dataset.require("TRTA").packed.each(lambda own: labels.get_indexer(as_text(own)).astype(np.int16))
+    arm = whole.members["arm"]
+    # An arm that is not among the labels differs from each of them.
+    places = np.where(arm.isin(whole.labels) | arm.isna(), labels.get_indexer(arm), len(labels))
+    own = np.append(places, -1).astype(np.int16)[dataset.positions]
+    if not (count := np.count_nonzero((named >= 0) & (own >= 0) & (named != own))):
         return []
     return [
         f"{dataset.title}: in {count:,} records TRTA is not the subject's arm, under which they count. If subjects "

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from reportgen.data.ordering import sorted_distinct
+
 TOTAL = "Total"
 ARM = "TRT01A"
 """The standard name of the arm variable; `arms.variable` maps a column to it."""
@@ -59,12 +61,12 @@ class Arms:
 
     def memberships(self, arm: pd.Series, groups: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
         """Pairs of a row's position and the place in `groups` of a group that the row belongs to."""
-        values = pd.Categorical(arm)
-        is_spread = isinstance(arm.dtype, pd.CategoricalDtype) and TOTAL in values.categories
-        found = []
+        is_coded = isinstance(arm.dtype, pd.CategoricalDtype)
+        codes, distinct = (arm.array.codes, arm.dtype.categories) if is_coded else pd.factorize(arm)
+        names, found = distinct.tolist(), []
         for group in groups:
-            wanted = values.categories.isin([group] if is_spread else self.within(group))
-            found.append(np.flatnonzero(np.append(wanted, False)[values.codes]))
+            own = (group,) if is_coded and TOTAL in names else self.within(group)
+            found.append(np.flatnonzero(np.array([*(name in own for name in names), False])[codes]))
         return np.concatenate(found), np.repeat(np.arange(len(groups)), list(map(len, found)))
 
     def sizes(self, rows: pd.DataFrame) -> dict[str, int]:
@@ -72,7 +74,7 @@ class Arms:
         groups = list(dict.fromkeys([*self.groups, TOTAL]))
         positions, places = self.memberships(rows["arm"], groups)
         subjects = pd.factorize(rows["subject"])[0][positions]
-        distinct = np.unique(places * (len(rows) + 1) + subjects) // (len(rows) + 1)
+        distinct = sorted_distinct(places * (len(rows) + 1) + subjects) // (len(rows) + 1)
         return dict(zip(groups, np.bincount(distinct, minlength=len(groups)).tolist(), strict=True))
 
     def pairs(self) -> list[tuple[str, str]]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.clinical.bounds import BOUND
-from reportgen.clinical.derivations.days import flag
+from reportgen.clinical.derivations.days import flag, is_flagged
 from reportgen.clinical.derivations.dosing import after_first_dose
 from reportgen.clinical.precision import comparable_times, time_span
 from reportgen.clinical.qualifiers import PARTS, grouped, is_recorded, numbered, recorded_qualifiers
@@ -16,7 +16,8 @@ from reportgen.clinical.units import other_unit
 from reportgen.clinical.visit_names import place_by_name
 from reportgen.data.dataset import Derivation, Lookup
 from reportgen.data.ordering import as_text
-from reportgen.data.tables import Variable
+from reportgen.data.tables import Variable, is_date
+from reportgen.data.values import Packed
 from reportgen.errors import some
 
 BASELINE_ROW = "BLROW"
@@ -28,14 +29,19 @@ _SERIES = ("PARAMCD", "BASETYPE", *PARTS)
 
 def in_time_order(data: Lookup, rows: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """These rows from the first to the last. Times order a day's records of a group only as far as all have them."""
-    day, visit, point = (data.maybe(name).iloc[rows] for name in ("ADY", "AVISITN", "ATPTN"))
-    earliest, latest = (data[name].iloc[rows] for name in _TIME_SPAN)
-    time = comparable_times((earliest, latest), numbered(groups, day))
-    order = pd.DataFrame({"day": day, "time": time, "visit": visit, "point": point})
+    day, visit, point = (data.at(name, rows) for name in ("ADY", "AVISITN", "ATPTN"))
+    earliest, latest = (data.variable(name).at(rows) for name in _TIME_SPAN)
+    time = comparable_times((earliest, latest), numbered(groups, day)) if earliest.notna().any() else earliest
+    order = [day, time, visit, point]
     if day.isna().all():
-        order.insert(0, "date", Lookup(data.dataset).maybe("ADT").iloc[rows])
-        order["name"] = place_by_name(data.maybe("AVISIT").iloc[rows])
-    return order.sort_values(list(order.columns), na_position="first").index.to_numpy()
+        order = [Lookup(data.dataset).at("ADT", rows), *order, place_by_name(data.at("AVISIT", rows))]
+    keys = [_missing_first(values) for values in reversed(order) if values.notna().any()]
+    return rows[np.lexsort(keys)] if keys else rows
+
+
+def _missing_first(values: pd.Series) -> np.ndarray:
+    numbers = values.to_numpy()
+    return numbers.view(np.int64) if is_date(values) else np.where(np.isnan(numbers), -np.inf, numbers)
 
 
 def _baseline_flag(data: Lookup) -> Variable | None:
@@ -69,13 +75,13 @@ def _baseline_rows(data: Lookup) -> np.ndarray:
 
     A period that has no baseline record of its own keeps that of the period before.
     """
-    flagged = np.flatnonzero(data.maybe("ABLFL").eq("Y"))
+    flagged = np.flatnonzero(is_flagged(data, "ABLFL"))
     series = grouped(data, *_SERIES)
     flagged = in_time_order(data, flagged, series[flagged])
     periods = data.dataset.study.periods_of(data.dataset)
 
     def within(groups: np.ndarray) -> np.ndarray:
-        latest, rows = np.full((2, len(groups)), -1)
+        latest, rows = np.full((2, len(groups)), -1, np.int32)
         for own in (
             [np.ones(len(groups), bool)] if periods is None else [periods == n for n in np.unique(periods)]
         ):
@@ -85,11 +91,11 @@ def _baseline_rows(data: Lookup) -> np.ndarray:
 
     if not data.has("ATPT"):
         return within(series)
-    rows = within(numbered(series, data["ATPT"]))
+    rows = within(numbered(series, data.variable("ATPT").packed))
     # A time point at which nobody has a baseline, such as two hours after the dose, borrows one. Never that of
     # another posture, though the time points keep the postures apart.
     point = grouped(data, "PARAMCD", "ATPT", *PARTS, by_subject=False)
-    if (has_own := np.isin(point, point[flagged])).all():
+    if (has_own := np.isin(point, point[flagged], kind="table")).all():
         return rows
     qualifiers = recorded_qualifiers(data)
     alike, any_other = within(numbered(series, *qualifiers)), within(series)
@@ -103,7 +109,7 @@ def _at_baseline(name: str, label: str, data: Lookup) -> Variable | None:
     if not (data.has(name) and data.has("ABLFL")):
         return None
     note = "Baseline values were taken from each subject's baseline record."
-    return Variable(data[name], label, notes=(note,)).take(data[BASELINE_ROW].to_numpy())
+    return Variable(data.variable(name).stored, label, notes=(note,)).take(data[BASELINE_ROW].to_numpy())
 
 
 def _baseline_value(data: Lookup) -> Variable | None:
@@ -114,10 +120,10 @@ def _baseline_value(data: Lookup) -> Variable | None:
     if sets[sets.duplicated()].isin(sets.iloc[np.unique(rows[rows >= 0])]).any():
         means = Variable(data["AVAL"].groupby(sets).transform("mean")).take(rows).values
         note = "A baseline that was measured in replicate is the mean of the replicates."
-        base = replace(base, values=means, notes=(*base.notes, note))
+        base = replace(base, stored=means, notes=(*base.notes, note))
     if (unlike := other_unit(aside, rows)).any():
         note = "A value in another unit than its baseline record has no baseline."
-        base = replace(base, values=base.values.mask(unlike), notes=(*base.notes, note))
+        base = replace(base, stored=base.values.mask(unlike), notes=(*base.notes, note))
     return replace(base, warnings=(*base.warnings, *_unflagged_baselines(aside, rows)))
 
 
@@ -184,7 +190,7 @@ def side_of_baseline(data: Lookup) -> tuple[pd.Series, pd.Series]:
     periods = data.dataset.study.periods_of(data.dataset)
     if periods is not None:  # a later period has its own records before its baseline
         after &= ~((periods > 1) & (periods == periods[rows]) & (day < at_baseline(day)))
-    other = data.maybe("ABLFL").ne("Y")
+    other = ~is_flagged(data, "ABLFL")
     return after & other, unknown & other
 
 
@@ -203,13 +209,15 @@ def _after_baseline(data: Lookup) -> Variable:
             f"{doubtful.sum():,} records of day 1 count as before it. If day 0 is that of the first dose, add "
             'derive: {DAY1: "case when ADY >= 0 then ADY + 1 else ADY end"} and variables: {ADY: DAY1}.'
         )
-    return Variable(flag(after), "After baseline", warnings=tuple(warnings))
+    return Variable(
+        Packed(after.to_numpy(np.int8) - 1, pd.Series(["Y"])), "After baseline", warnings=tuple(warnings)
+    )
 
 
 def _change(data: Lookup) -> Variable | None:
     if not (data.has("AVAL") and (data.has("BASE") or (data.has(BOUND) and data.dataset.find("BASE")))):
         return None
-    change = (data["AVAL"] - data["BASE"]).where(data["POSTBLFL"].eq("Y"))
+    change = (data["AVAL"] - data["BASE"]).where(is_flagged(data, "POSTBLFL"))
     return Variable(
         change, "Change from baseline", notes=("Change was derived as the value minus baseline.",)
     )
@@ -234,8 +242,8 @@ def baseline_values(records: pd.DataFrame) -> pd.Series:
 RULES: dict[str, Derivation] = {
     "ABLFL": _baseline_flag,
     BASELINE_ROW: lambda data: Variable(pd.Series(_baseline_rows(data).astype(np.int32))),
-    _TIME_SPAN[0]: lambda data: Variable(time_span(data, "ADTM")[0]),
-    _TIME_SPAN[1]: lambda data: Variable(time_span(data, "ADTM")[1]),
+    _TIME_SPAN[0]: lambda data: Variable(Packed.of(time_span(data, "ADTM")[0])),
+    _TIME_SPAN[1]: lambda data: Variable(Packed.of(time_span(data, "ADTM")[1])),
     REPLICATE_SET: lambda data: replicate_sets(Lookup(data.dataset)),
     "BASE": _baseline_value,
     "BNRIND": lambda data: _at_baseline("ANRIND", "Baseline range flag", data),

@@ -240,7 +240,7 @@ class Concealed(Amendment):
         variable = replace(variable, order=tuple(dict.fromkeys(map(self.masked, variable.order))))
         if not is_text(variable.values):
             return variable
-        return replace(variable, values=self._masked_texts(variable.values, distinct))
+        return replace(variable, stored=self._masked_texts(variable.values, distinct))
 
     def _masked_texts(self, texts: pd.Series, distinct: bool = False) -> pd.Series:
         """Terms are kept `distinct`, or two medications or tests would be counted as one."""

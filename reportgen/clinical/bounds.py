@@ -8,7 +8,7 @@ import pandas as pd
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text
 from reportgen.data.tables import Variable, is_text
-from reportgen.data.values import as_number
+from reportgen.data.values import Packed, as_number
 from reportgen.data.values.numbers import half_width
 from reportgen.stats.rounding import settled
 
@@ -44,8 +44,11 @@ def meets(values: pd.Series, bound: pd.Series, operator: str, limit: float | pd.
     if operator not in _OPPOSITE:
         raise ValueError(f"{operator!r} is not one of <, <=, > and >=")
     side, value, line = operator[0], settled(values), settled(limit)
-    exact, strict = bound.isna().to_numpy(), bound.isin([side]).to_numpy()
+    exact = bound.isna().to_numpy()
     beyond = value > line if side == ">" else value < line
+    if exact.all():
+        return pd.Series(beyond | ((value == line) & operator.endswith("=")), index=values.index)
+    strict = bound.isin([side]).to_numpy()
     reached = beyond | ((value == line) & (strict | operator.endswith("=")))
     return pd.Series(reached & (exact | strict | bound.isin([f"{side}="]).to_numpy()), index=values.index)
 
@@ -76,8 +79,9 @@ def _sign(words: str) -> str:
 def at_bounds(data: Lookup, values: pd.Series) -> pd.DataFrame:
     """These values of AVAL, whose index is their row, with each bound's number put in, and its sign as `bound`."""
     if not data.has(BOUND):
-        return pd.DataFrame({"bound": pd.Series(index=values.index, dtype="str"), "AVAL": values})
-    found = read_bounds(data[BOUND].iloc[values.index].set_axis(values.index))
+        bound = data.dataset.absent("str").array_at(values.index)
+        return pd.DataFrame({"bound": bound, "AVAL": values.array}, values.index)
+    found = read_bounds(data.at(BOUND, values.index))
     return found.assign(AVAL=values.fillna(found["AVAL"]))
 
 
@@ -95,8 +99,8 @@ def derived_bounds(data: Lookup) -> Variable | None:
     """The rule for BOUND. A number that the study put in a bound's place, such as half of it, is no bound."""
     values = data.maybe("AVAL")
     found = pd.Series(dtype="str")
-    for texts in _results_as_text(data):
-        texts = texts[texts.str.contains(r"^[^-+.\d]")]
+    for spelt in _results_as_text(data):
+        texts = spelt.at(np.flatnonzero(spelt.packed.each(lambda own: own.str.contains(r"^[^-+.\d]"))))
         for sign, (words, limit) in _UNQUANTIFIED.items():
             if (named := texts.str.upper().str.fullmatch(words)).any() and data.has(limit):
                 texts = texts.mask(named, sign + as_text(data[limit].iloc[texts.index]))
@@ -105,23 +109,23 @@ def derived_bounds(data: Lookup) -> Variable | None:
         bounds = bounds[own.isna() | (settled(own) == settled(bounds["AVAL"]))]
         if len(bounds):
             found = found.combine_first(bounds["bound"] + as_text(bounds["AVAL"]))
-    return Variable(found.reindex(values.index), "Result as a bound") if len(found) else None
+    return Variable(Packed.of(found.reindex(values.index)), "Result as a bound") if len(found) else None
 
 
-def _results_as_text(data: Lookup) -> list[pd.Series]:
+def _results_as_text(data: Lookup) -> list[Variable]:
     """The columns that spell the results in AVAL's own unit, best first."""
     dataset, result = data.dataset, data.dataset.find("AVAL")
-    found = [] if result is None or result.texts is None else [result.texts]
+    found = [] if result is None or result.texts is None else [Variable(result.texts)]
     if "AVAL" in dataset.mapping and "AVALC" not in dataset.mapping:
         column = dataset.mapping["AVAL"]
         names = [column.removesuffix("N") + "C"] if column.endswith(("STRESN", "AVAL")) else []
     else:
         names = dataset.candidates("AVALC")
-    columns = (dataset.table.column(name).values for name in names if name in dataset.columns)
-    found += filter(is_text, columns)
+    columns = (dataset.table.column(name) for name in names if name in dataset.columns)
+    found += (column for column in columns if is_text(column.sample))
     standard = result is not None and result.column.endswith("STRESN") and result.values.hasnans
     if standard and data.has("--ORRES") and is_text(data["--ORRES"]):
         # Some studies leave both standard results blank for a bound.
         original, unit = (as_text(data.maybe(name)).str.upper() for name in ("--ORRESU", "AVALU"))
-        found.append(data["--ORRES"].where(original.eq(unit)))
+        found.append(Variable(data["--ORRES"].where(original.eq(unit))))
     return found

@@ -1,5 +1,6 @@
 """The order in which a variable's categories are shown."""
 
+import numpy as np
 import pandas as pd
 
 from reportgen.clinical.severity_scale import SCORES
@@ -16,19 +17,22 @@ def levels(data: Lookup, name: str, rows: pd.Index | None = None) -> list[str]:
     That is the order of `values` or of a SAS format, of a numeric twin (AGEGR1N), or of a known scale. Failing
     those, the values that are listed come first, and the rest follow naturally.
     """
-    values = data[name] if rows is None else data[name].iloc[rows]
-    if not is_text(values):
-        return list(dict.fromkeys(as_text(values.dropna().drop_duplicates().sort_values())))
-    found = natural(values.dropna().unique())
-    variable = data.used[name]
+    variable = data.variable(name)
+    packed = variable.packed if rows is None else variable.packed.take(np.asarray(rows))
+    if not is_text(packed.present):
+        return list(dict.fromkeys(as_text(packed.present.sort_values())))
+    found = natural(packed.present.tolist())
     listed = {text: place for place, text in enumerate(variable.order)}
     found.sort(key=lambda text: listed.get(text, len(listed)))
     if variable.scale:
         return found
     twin = f"{variable.column or name}N"
-    if data.has(twin) and not is_text(data[twin]):
-        ranks = data[twin].iloc[values.index].groupby(values).min().fillna(float("inf"))
-        return sorted(found, key=ranks.__getitem__)
+    if data.has(twin) and not is_text(data.variable(twin).sample):
+        ranks = (
+            (data[twin] if rows is None else data.at(twin, rows)).groupby(packed.codes).min().fillna(np.inf)
+        )
+        codes = {text: code for code, text in enumerate(packed.distinct.tolist())}
+        return sorted(found, key=lambda text: ranks.loc[codes[text]])
     for scale in _SCALES:
         places = {text: scale.get(text.upper().replace("-", " "), -1) for text in found}
         if -1 not in places.values():

@@ -82,7 +82,7 @@ class _Edits:
             values = values.mask(rows, value).infer_objects()
             name = name.replace("--", self.dataset.domain)
             notes = (*variable.notes, *filter(None, [note]))
-            self.columns[name] = replace(_blanked(variable, rows), values=values, column=name, notes=notes)
+            self.columns[name] = replace(_blanked(variable, rows), stored=values, column=name, notes=notes)
             self.mapping.pop(name, None)
 
     def note(self, text: str, name: str = "") -> None:
@@ -97,7 +97,7 @@ class _Edits:
 
 def _blanked(variable: Variable, rows: pd.Series) -> Variable:
     texts = None if variable.texts is None else variable.texts.mask(rows)
-    return replace(variable, values=variable.values.mask(rows), texts=texts)
+    return replace(variable, stored=variable.values.mask(rows), texts=texts)
 
 
 class CutOff(Amendment):

@@ -1,19 +1,20 @@
 """Laboratory values, vital signs and the like: one series for each parameter, time point and qualifier."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from reportgen.clinical.baseline import side_of_baseline
 from reportgen.clinical.bounds import BOUND, at_bounds
+from reportgen.clinical.derivations.days import is_flagged
 from reportgen.clinical.derived_records import is_derived, unknown_derivations
 from reportgen.clinical.footnotes import counted, left_out, stated
 from reportgen.clinical.panels import PANELS, absent_tests, codes_by_word, own_codes, panels_among
-from reportgen.clinical.ranges import RANGE_VARIABLES, with_range
+from reportgen.clinical.qualifiers import numbered
+from reportgen.clinical.ranges import RANGE_VARIABLES, ranges_at
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.spelling import spelt
 from reportgen.clinical.splitting import Qualifiers, Splitter
@@ -21,6 +22,8 @@ from reportgen.clinical.units import shown_name_and_unit
 from reportgen.config.options import MeasurementOptions, SeriesOptions
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text
+from reportgen.data.tables import Variable
+from reportgen.data.values import Packed
 from reportgen.errors import nearest
 from reportgen.stats.rounding import precision
 
@@ -110,7 +113,7 @@ def parameter_codes(
     selection: Selection,
     wanted: Sequence[str],
     dataset: str | None = None,
-    categories: pd.Series | None = None,
+    categories: pd.Series | Packed | None = None,
 ) -> list[str]:
     """The wanted parameters as the data spell them, or else all that have numbers or `categories`, by name.
 
@@ -119,9 +122,10 @@ def parameter_codes(
     data = selection.data(dataset)
     if not wanted and not data.dataset.find("PARAMCD"):
         return []
-    codes = as_text(data["PARAMCD"])
+    codes = data.variable("PARAMCD").packed
     if not wanted:
-        return sorted(codes[_has_result(data, categories)].dropna().unique())
+        valued = Packed(codes.codes[_has_result(data, categories)], codes.distinct)
+        return sorted(as_text(codes.distinct)[valued.counts > 0].unique())
     return _named_codes(selection, data.dataset, wanted)
 
 
@@ -142,9 +146,12 @@ def _named_codes(selection: Selection, dataset: Dataset, wanted: Sequence[str]) 
     return list(dict.fromkeys(code for codes in found.values() for code in codes))
 
 
-def _has_result(data: Lookup, categories: pd.Series | None) -> pd.Series:
-    found = data["AVAL"].notna() if categories is None else data.maybe("AVAL").notna() | categories.notna()
-    return found | data[BOUND].notna() if data.has(BOUND) else found
+def _has_result(data: Lookup, categories: pd.Series | Packed | None) -> np.ndarray:
+    if categories is None:
+        missing = data.variable("AVAL").missing
+    else:
+        missing = data.optional("AVAL").missing & Variable(categories).missing
+    return ~(missing & data.variable(BOUND).missing if data.has(BOUND) else missing)
 
 
 def measurements(
@@ -158,7 +165,7 @@ def measurements(
     worst: bool = False,
     any_unit: bool = False,
     bounds: bool = False,
-    categories: pd.Series | None = None,
+    categories: pd.Series | Packed | None = None,
 ) -> Iterator[Series]:
     """Each series that has values, with every record: derived and unscheduled ones too.
 
@@ -176,45 +183,50 @@ def measurements(
     codes = parameter_codes(selection, wanted, dataset, categories)
     optional = [name for name in ("PARAMCD", "PARAM", "ATPT", "AVALU") if data.has(name)]
     optional += ["PARAMCD"] if codes and not optional else []  # a cut-off may leave no records
-    among = as_text(data["PARAMCD"]).isin(codes).to_numpy() if codes else None
+    # Each record's place among the codes, or -1.
+    places = np.zeros(len(data.dataset), np.int8)
+    if codes:
+        known, small = pd.Index(codes, dtype="str"), np.min_scalar_type(-len(codes))
+        places = data.variable("PARAMCD").packed.each(
+            lambda own: known.get_indexer(as_text(own)).astype(small)
+        )
     want, ranged = [*want, "POSTBLFL"] if worst else want, set(RANGE_VARIABLES) <= set(want)
-    valued = _has_result(data, categories).to_numpy()
+    valued = _has_result(data, categories)
     # All variables of all parameters at once would take gigabytes in a large study.
-    slim = selection.records((), ["AVAL", *(RANGE_VARIABLES if ranged else ())], dataset=dataset, among=among)
-    ranges = with_range(selection, slim, dataset)["range"] if ranged else None
-    rows = slim.index.to_numpy()
-    del slim
-    if codes and not wanted and (nameless := (data["PARAMCD"].isna() & valued).sum()):
+    asked = ["AVAL", *(RANGE_VARIABLES if ranged else ())]
+    rows = selection.rows((), asked, dataset=dataset, among=places >= 0)
+    data.optional("AVAL")  # its footnotes come before those of the other variables
+    ranges = ranges_at(selection, rows, dataset) if ranged else None
+    if codes and not wanted and (nameless := (data.variable("PARAMCD").missing & valued).sum()):
         selection.warn(f"{data.dataset.title}: {nameless:,} records are left out, as they name no parameter.")
     _check_derivations(selection, data, rows)
     splitter = Splitter(selection, options, dataset, want, pool_timepoints)
-    by_code = {"": np.arange(len(rows))}
-    if codes:
-        code_of = as_text(data["PARAMCD"]).iloc[rows]
-        by_code = code_of.groupby(code_of).indices
-    found = [code for code in codes or [""] if code in by_code and valued[rows[by_code[code]]].any()]
+    places = places[rows]
+    ends = np.cumsum(np.bincount(places, minlength=len(codes) or 1))
+    by_code = dict(zip(codes or [""], np.split(np.argsort(places, kind="stable"), ends[:-1]), strict=True))
+    found = [code for code, own in by_code.items() if valued[rows[own]].any()]
     if not wanted and data.has("PARAM"):
-        names = as_text(data["PARAM"].iloc[[rows[by_code[code][0]] for code in found]]).fillna("")
+        names = as_text(data.at("PARAM", rows[[by_code[code][0] for code in found]])).fillna("")
         found = [code for _, code in sorted(zip(names.str.casefold(), found, strict=True))]
     excluded = _not_for_worst(selection, dataset, rows[valued[rows]]) if worst else {}
-    recorded = cache(partial(data.texts, "AVAL"))  # of the whole dataset, so made once, and only if needed
     derived = dataset is None and asks_for_derived(selection)
     for code in found:
         records = selection.records_at(rows[by_code[code]], ["AVAL", *optional, *_ALWAYS, *want], dataset)
         # Read aside, so that the rule for baseline is a footnote only where BASE, CHG or POSTBLFL is asked for.
-        records["ABLFL"] = Lookup(data.dataset).maybe("ABLFL").array.take(records.index.to_numpy())
-        records = records.assign(**at_bounds(data, records["AVAL"]))
+        more = {"ABLFL": Lookup(data.dataset).optional("ABLFL").array_at(records.index)}
+        more |= {name: column.array for name, column in at_bounds(data, records["AVAL"]).items()}
         if ranges is not None:
-            records["range"] = ranges.array.take(by_code[code])
+            more["range"] = ranges.array_at(by_code[code])
         if categories is not None:
-            records["category"] = categories.array.take(records.index.to_numpy())
+            more["category"] = Variable(categories).array_at(records.index)
+        records = records.assign(**more)
         for whole in splitter.by_qualifier(records):
             name, unit = shown_name_and_unit(data, code, whole.records, any_unit, selection.examples)
             decimals = _decimals(options, whole.records)
             for part in (part for part in splitter.by_timepoint(whole) if valued[part.records.index].any()):
                 series = Series(code, name, unit, part.timepoint, decimals, part.records, notes=part.notes)
                 series = replace(series, keeps_derived=derived, qualifiers=part.qualifiers)
-                series = _with_results(series, valued, recorded)
+                series = _with_results(series, valued, data)
                 if worst:
                     yield _worst_candidates(series, excluded)
                 elif len(
@@ -225,11 +237,13 @@ def measurements(
 
 def without_bounds(selection: Selection, series: Series, dataset: str | None = None) -> Series:
     """The series less the results that are a bound, but for those that the study gave a number of its own."""
+    if len(series.records) and series.records["bound"].isna().all():
+        return series
     for side in "><":
         records = series.records
         if not (own := records["bound"].str.startswith(side)).any():
             continue
-        own &= selection.data(dataset).maybe("AVAL").iloc[records.index].isna()
+        own &= selection.data(dataset).at("AVAL", records.index).isna()
         example = (records["bound"] + as_text(records["AVAL"]))[own].min()
         series = series.without(own, f'whose result is a bound, such as "{example}"')
     if series.records.empty:
@@ -253,20 +267,27 @@ def observed(series: Series) -> Series:
     if not (copied.all() or series.keeps_derived):
         series = series.without(copied, "derived from others")
     records = series.records
-    keys = records.columns.intersection(
-        ["subject", "period", "PARAMCD", "ATPT", "ADY", "AVAL", "bound", "category"]
-    )
-    first_visit = records.groupby(list(keys), dropna=False)["AVISITN"].transform("min")
-    repeated = records["ADY"].notna() & (records["AVISITN"] > first_visit)
+    names = ("subject", "period", "PARAMCD", "ATPT", "ADY", "AVAL", "bound", "category")
+    alike = numbered(*(records[name] for name in names if name in records))
+    repeated = records["ADY"].notna() & is_later_visit(records["AVISITN"], alike)
     return series.without(
         repeated & ~(records["DTYPE"].notna() & series.keeps_derived), "that repeat[s|] another"
     )
 
 
+def is_later_visit(numbers: pd.Series, groups: np.ndarray) -> np.ndarray:
+    """Whether each visit's number is above the lowest of its group. The groups are `numbered`."""
+    lowest, own = np.full(len(groups), np.inf), numbers.to_numpy(dtype=float)
+    np.fmin.at(lowest, groups, own)
+    return own > lowest[groups]
+
+
 def _check_derivations(selection: Selection, data: Lookup, rows: np.ndarray) -> None:
     if not data.has("DTYPE") or asks_for_derived(selection):
         return
-    for name, count in unknown_derivations(data["DTYPE"].iloc[rows]).items():
+    for name, count in unknown_derivations(
+        data.at("DTYPE", rows[~data.variable("DTYPE").missing[rows]])
+    ).items():
         selection.warn(
             f'{data.dataset.title}: DTYPE "{name}" is not known, so its {counted(count, "record")} count as measured. '
             "To leave out every derived record, add where: DTYPE is missing"
@@ -276,7 +297,7 @@ def _check_derivations(selection: Selection, data: Lookup, rows: np.ndarray) -> 
 def _not_for_worst(selection: Selection, dataset: str | None, rows: np.ndarray) -> dict[str, np.ndarray]:
     """By the reason, the records of the dataset that may follow baseline and still do not count."""
     data, found = selection.data(dataset), {}
-    if data.maybe("ADY").iloc[rows].hasnans:
+    if data.optional("ADY").missing[rows].any():
         unplaced = found["with no day or visit to place them"] = side_of_baseline(Lookup(data.dataset))[
             1
         ].to_numpy()
@@ -286,7 +307,7 @@ def _not_for_worst(selection: Selection, dataset: str | None, rows: np.ndarray) 
                 "places before or after the first dose. If a column does, say which: variables: {ADY: COLUMN}"
             )
     if selection.window:
-        late = selection.is_late(dataset) & data["POSTBLFL"].eq("Y").to_numpy()
+        late = selection.is_late(dataset) & is_flagged(data, "POSTBLFL")
         found[f"later than {selection.window.end}"] = late
     return found
 
@@ -307,15 +328,15 @@ def _worst_candidates(series: Series, excluded: Mapping[str, np.ndarray]) -> Ser
 def _decimals(options: SeriesOptions, records: pd.DataFrame) -> int:
     if isinstance(options, MeasurementOptions) and options.decimals is not None:
         return options.decimals
-    valued = records[records["AVAL"].notna()]
-    return precision(
-        valued["AVAL"][valued["DTYPE"].isna()] if valued["DTYPE"].isna().any() else valued["AVAL"]
-    )
+    values = records["AVAL"].to_numpy(dtype=float)
+    measured = ~np.isnan(values) & records["DTYPE"].isna().to_numpy()
+    return precision(values[measured] if measured.any() else values)
 
 
-def _with_results(series: Series, valued: np.ndarray, recorded: Callable[[], pd.Series]) -> Series:
+def _with_results(series: Series, valued: np.ndarray, data: Lookup) -> Series:
     missing = pd.Series(~valued[series.records.index], series.records.index)
-    if missing.any():
-        texts = recorded().iloc[series.records.index].where(missing)
-        series = series.without(texts.notna(), f'whose result is text, such as "{texts.dropna().min()}"')
+    if not missing.any():
+        return series
+    texts = data.texts("AVAL", series.records.index).where(missing)
+    series = series.without(texts.notna(), f'whose result is text, such as "{texts.dropna().min()}"')
     return series.without(missing[series.records.index], "with no value")

@@ -5,6 +5,7 @@ Each function gives `subject` and `arm`. The index is each record's row in its d
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from reportgen.clinical.checks.check import caution_of
@@ -12,10 +13,10 @@ from reportgen.clinical.checks.safety import UNFLAGGED_SERIOUS
 from reportgen.clinical.emergence import is_emergent
 from reportgen.clinical.events import NO_ACTION_NOTE, adverse_events, led_to
 from reportgen.clinical.measurements import Series, asks_for_derived, observed
-from reportgen.clinical.ranges import RANGE_VARIABLES, with_range
+from reportgen.clinical.ranges import RANGE_VARIABLES, is_flagged_abnormal, ranges_at
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.seriousness import is_unflagged
-from reportgen.clinical.terminology import RANGE_FLAG, means_adverse_event
+from reportgen.clinical.terminology import means_adverse_event
 
 ONGOING_RULE = (
     f"{NO_ACTION_NOTE} Listed instead are the subjects whose reason for leaving is an adverse event, with their "
@@ -65,10 +66,11 @@ def discontinuing_events(selection: Selection, dataset: str | None = "adae") -> 
 
 def abnormal_values(selection: Selection, want: Sequence[str] = (), dataset: str | None = "adlb") -> Series:
     """Measured values, each once, whose `range` is LOW, HIGH or ABNORMAL. Results that are text are kept."""
-    flags = selection.records(want=["AVAL", *RANGE_VARIABLES], dataset=dataset)
-    ranges = with_range(selection, flags, dataset)["range"]
-    ranges = ranges.mask(RANGE_FLAG.meanings(flags["ANRIND"]).eq("ABNORMAL"), "ABNORMAL")
-    ranges = ranges[ranges.isin(["LOW", "HIGH", "ABNORMAL"])]
+    rows = selection.rows(want=["AVAL", *RANGE_VARIABLES], dataset=dataset)
+    found = ranges_at(selection, rows, dataset)
+    abnormal = is_flagged_abnormal(selection.data(dataset).optional("ANRIND").packed)[rows]
+    kept = np.flatnonzero(abnormal | found.each(lambda own: own.isin(["LOW", "HIGH"])))
+    ranges = found.take(kept).unpacked(pd.Index(rows[kept])).mask(abnormal[kept], "ABNORMAL")
     among = pd.RangeIndex(len(selection.data(dataset).dataset)).isin(ranges.index)
     names = ["PARAMCD", "ATPT", "AVISITN", "ADY", "DTYPE", "AVAL", *want]
     records = selection.records(want=names, dataset=dataset, among=among).assign(range=ranges)

@@ -18,7 +18,7 @@ from reportgen.clinical.recorded_tests import RecordedTests
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.unknown_values import warning_of
 from reportgen.data.dataset import Lookup
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, reworded
 from reportgen.errors import some
 
 NEEDS = {"uln": "ANRHI", "lln": "ANRLO", "baseline": "BASE", "change": "BASE", "percent_change": "BASE"}
@@ -176,9 +176,9 @@ class Screen:
         other, unknown = records[needed], pd.Series(False, records.index)
         if needed == "BASE":
             other, sign = self._tests.baselines(records, UNITS.get(test))
-            sign = sign.map(_REVERSED).astype("str")
+            sign = reworded(sign, _REVERSED.get)
             # A fall from >60 to 30 is of more than half. From >60 to >60, nothing is known.
-            unknown = bound.notna() & sign.notna() & bound.str[0].ne(sign.str[0])
+            unknown = bound.notna() & sign.notna() & bound.str[:1].ne(sign.str[:1])
             bound = bound.fillna(sign)
         other = other if criteria.basis == "change" else other.where(other > 0)
         if other.isna().all():
@@ -195,7 +195,9 @@ class Screen:
         )
 
     def _note_lack(self, name: str, subjects: pd.Series, reference: pd.Series, lacking: str) -> None:
-        has_any = reference.notna().groupby(subjects.to_numpy()).transform("any")
+        if not reference.hasnans:
+            return
+        has_any = reference.notna().groupby(numbered(subjects)).transform("any")
         for count, one, several in (
             (subjects[~has_any].nunique(), "subject has", "subjects have"),
             (int((has_any & reference.isna()).sum()), "result has", "results have"),
@@ -209,7 +211,9 @@ class Screen:
         if level.women is not None:
             sex = self._sexes(records)
             stricter = (min if level.sign in "<≤" else max)(level.bound, level.women)
-            limit = sex.map({"M": level.bound, "F": level.women}).astype(float).fillna(stricter)
+            limit = pd.Series(
+                np.select([sex.eq("M"), sex.eq("F")], [level.bound, level.women], stricter), sex.index, float
+            )
             if count := records.loc[sex.eq(""), "subject"].nunique():
                 subjects = counted(count, "subject")
                 self._notes[f"{name}: for {subjects} of unknown sex, a level must be met for both sexes."] = (
@@ -222,12 +226,12 @@ class Screen:
 
     def _is_fasting(self, records: pd.DataFrame) -> np.ndarray:
         """By the record's flag, or else by the name of its parameter or time point."""
-        flag = self._data.maybe("LBFAST").iloc[records.index]
+        flag = self._data.at("LBFAST", records.index)
         descriptions = self._tests.descriptions
         named = (descriptions["code"] + " " + descriptions["parameter"]).str.contains(
             re.compile(_SAYS_FASTING)
         )
-        points = as_text(self._data.maybe("ATPT").iloc[records.index])
+        points = as_text(self._data.at("ATPT", records.index))
         at_point = points.isin([text for text in points.dropna().unique() if re.search(_SAYS_FASTING, text)])
         said = named.to_numpy()[self._tests.of_record[records.index]] | at_point.to_numpy()
         self._notes["Glucose is taken as random unless it is recorded as fasting."] = None
@@ -235,7 +239,7 @@ class Screen:
 
     def _sexes(self, records: pd.DataFrame) -> pd.Series:
         """M, F or a blank for each record. A value that is not understood gets a warning."""
-        texts = as_text(self._data.maybe("SEX").iloc[records.index]).set_axis(records.index)
+        texts = as_text(self._data.at("SEX", records.index))
         for warning in warning_of(
             self._selection.study.subjects,
             "SEX",
@@ -244,7 +248,7 @@ class Screen:
             ["M", "F", "U"],
         ):
             self._selection.warn(warning)
-        return texts.map({text: _sex(text) for text in texts.dropna().unique()}).astype("str").fillna("")
+        return reworded(texts, _sex).fillna("")
 
     def _check_specimens(self, records: pd.DataFrame) -> None:
         for specimen in self._tests.of(records.index)["specimen"].unique():

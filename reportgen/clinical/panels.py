@@ -92,7 +92,7 @@ def tests_named(word: str) -> tuple[str, ...]:
 def own_codes(dataset: Dataset) -> dict[str, str]:
     """The dataset's parameter codes, by their upper case."""
     codes = dataset.find("PARAMCD")
-    return spellings(as_text(codes.values).dropna().unique()) if codes else {}
+    return spellings(as_text(codes.packed.present).unique()) if codes else {}
 
 
 def codes_by_word(dataset: Dataset, words: Sequence[str]) -> dict[str, list[str]]:

@@ -66,7 +66,7 @@ class KnownNames:
         return bool(re.fullmatch(self.codes, word, re.IGNORECASE))
 
     def rules_out(self, words: frozenset[str]) -> bool:
-        return any(re.fullmatch(f"{_ANOTHER_TEST}|{self.unless}", word) for word in words)
+        return any(re.fullmatch(pattern, word) for pattern in (_ANOTHER_TEST, self.unless) for word in words)
 
     def is_named(self, words: frozenset[str]) -> bool:
         rest = frozenset(word for word in words if not self.is_code(word))

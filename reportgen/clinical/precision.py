@@ -36,6 +36,8 @@ def time_span(data: Lookup, name: str) -> tuple[pd.Series, pd.Series]:
     moments = data.maybe(name)
     if aside.has(f"{stem}TM") and is_text(times := aside[f"{stem}TM"]):
         moments = moments.fillna(aside.maybe(f"{stem}DT") + pd.to_timedelta(times, errors="coerce"))
+    if moments.isna().all():
+        return moments, moments
     seconds = (moments - moments.dt.normalize()).dt.total_seconds()
     moments = moments.where((seconds > 0) & (seconds < _LAST_SECOND))
     if moments.isna().all():

@@ -1,6 +1,7 @@
 """The values that the FDA's Standard Safety Tables and Figures (version 2.0) take for probable errors."""
 
 from collections.abc import Collection
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from reportgen.clinical.derived_records import is_derived
 from reportgen.clinical.laboratory_units import UNITS, converted, unit_key
 from reportgen.clinical.recorded_tests import recorded_tests
 from reportgen.clinical.selection import Selection
-from reportgen.data.dataset import Lookup
+from reportgen.data.dataset import Dataset, Lookup
 from reportgen.stats.rounding import plain
 
 PLAUSIBLE: dict[str, tuple[float, float]] = {
@@ -39,6 +40,8 @@ PLAUSIBLE: dict[str, tuple[float, float]] = {
 }
 """The least and the greatest plausible value of each test, in its standard unit."""
 _FAHRENHEIT = (50, 122)
+_NOTHING = pd.DataFrame({"subject": [], "name": [], "detail": []}, index=pd.Index([], dtype=int), dtype="str")
+_FOUND: WeakKeyDictionary[Dataset, np.ndarray] = WeakKeyDictionary()
 
 
 def implausible_values(
@@ -50,21 +53,16 @@ def implausible_values(
     unit is not judged, and one that the dataset repeats is given once. `codes` are the only parameters to look at.
     """
     data = Lookup(selection.data(dataset).dataset)
-    nothing = pd.DataFrame(
-        {"subject": [], "name": [], "detail": []}, index=pd.Index([], dtype=int), dtype="str"
-    )
-    if not (data.dataset.key and data.has("PARAMCD") and data.has("AVAL")):
-        return nothing
-    tests = recorded_tests(data.dataset)
-    ranges = np.array([_range(*row) for row in tests.descriptions[["test", "unit", "named_unit"]].to_numpy()])
-    judged = ~np.isnan(ranges[:, 0]) & (codes is None or tests.descriptions["code"].isin(codes).to_numpy())
-    rows = np.flatnonzero(judged[tests.of_record])
-    amount, least, greatest = ranges[tests.of_record[rows]].T
-    values = converted(data["AVAL"].to_numpy(dtype=float)[rows], amount)
+    judged = data.dataset.key and data.has("PARAMCD") and data.has("AVAL")
+    rows = _implausible_rows(data.dataset) if judged else np.array([], dtype=int)
+    if len(rows):
+        tests = recorded_tests(data.dataset)
+        if codes is not None:
+            rows = rows[tests.descriptions["code"].isin(codes).to_numpy()[tests.of_record[rows]]]
+    if not len(rows):
+        return _NOTHING.copy(deep=False)
     outside = np.zeros(len(data.dataset), dtype=bool)
-    outside[rows] = (values < least) | (values > greatest)
-    if not outside.any():
-        return nothing
+    outside[rows] = True
     records = selection.records(
         ["AVAL"], ["ADY", "AVISIT", "DTYPE"], dataset=dataset, among=outside, whenever=True
     )
@@ -77,6 +75,21 @@ def implausible_values(
     when = (" on day " + day).fillna(" at " + records["AVISIT"].astype("str")).fillna("")
     detail = described["name"].astype("str") + " " + value + " " + described["unit"].astype("str") + when
     return records[["subject"]].assign(name=described["name"], detail=detail).drop_duplicates()
+
+
+def _implausible_rows(dataset: Dataset) -> np.ndarray:
+    if dataset not in _FOUND:
+        tests = recorded_tests(dataset)
+        described = tests.descriptions[["test", "unit", "named_unit"]].to_numpy()
+        found = [np.array([], dtype=int)]
+        for place, (amount, least, greatest) in enumerate(_range(*row) for row in described):
+            if not np.isnan(amount):
+                rows = np.flatnonzero(tests.of_record == place)
+                values = np.asarray(dataset.require("AVAL").array_at(rows), dtype=float)
+                values = converted(values, np.full(len(rows), float(amount)))
+                found.append(rows[(values < least) | (values > greatest)])
+        _FOUND[dataset] = np.concatenate(found)
+    return _FOUND[dataset]
 
 
 def _range(test: str, unit: str, named_unit: str) -> tuple[float, float, float]:

@@ -8,22 +8,32 @@ import pandas as pd
 from reportgen.data.dataset import Derivation, Lookup
 from reportgen.data.ordering import as_text
 from reportgen.data.tables import Variable
+from reportgen.data.values import Packed
 
 NOT_RECORDED = "Not recorded"
+_MOST_COMBINATIONS = 2**62
 
 
-def numbered(*columns: pd.Series | np.ndarray) -> np.ndarray:
-    """A number for each combination of these columns' values. A missing value is a value."""
-    codes = np.zeros(len(columns[0]), dtype=np.int64)
+def numbered(*columns: pd.Series | np.ndarray | Packed) -> np.ndarray:
+    """A number for each combination of these columns' values, in order of occurrence. A missing value is a value."""
+    codes, size = np.zeros(len(columns[0]), dtype=np.int64), 1
     for column in columns:
-        more, distinct = pd.factorize(column, use_na_sentinel=False)
-        codes = pd.factorize(codes * len(distinct) + more)[0]
-    return codes
+        if isinstance(column, Packed):
+            more, distinct = column.codes, column.distinct
+        else:
+            more, distinct = pd.factorize(column.array if isinstance(column, pd.Series) else column)
+        if size * (len(distinct) + 1) > _MOST_COMBINATIONS:
+            codes, size = pd.factorize(codes)[0], len(codes)
+        size *= len(distinct) + 1
+        codes *= len(distinct) + 1
+        codes += more
+    return pd.factorize(codes)[0]
 
 
 def grouped(data: Lookup, *names: str, by_subject: bool = True) -> np.ndarray:
     """A number for each subject and combination of these variables, of which the dataset may lack some."""
-    return numbered(data.dataset.positions * by_subject, *(data[name] for name in names if data.has(name)))
+    variables = (data.variable(name).packed for name in names if data.has(name))
+    return numbered(data.dataset.positions * by_subject, *variables)
 
 
 def is_recorded(data: Lookup, name: str) -> bool:

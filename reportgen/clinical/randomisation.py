@@ -135,7 +135,7 @@ class Unblinded(Amendment):
             signs = [sign for sign in (name, f"TR{number}SDT", f"TR{number}SDTM") if data.has(sign)]
             if signs:
                 entered = np.any([data[sign].notna() for sign in signs], axis=0)
-                columns[name] = replace(listed, values=listed.values.where(entered))
+                columns[name] = replace(listed, stored=listed.values.where(entered))
         return columns
 
     @cached_property

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from reportgen.clinical.arms import ARM
 from reportgen.clinical.terminology import RANGE_FLAG, STATUS
 from reportgen.clinical.unknown_values import unknown_values
 from reportgen.data import vocabulary
 from reportgen.data.dataset import Dataset, Lookup
+from reportgen.data.tables import Variable
 from reportgen.errors import nearest
 
 _CODELISTS = {"EOSSTT": STATUS, "EOTSTT": STATUS, "ANRIND": RANGE_FLAG, "BNRIND": RANGE_FLAG}
@@ -24,13 +24,13 @@ class WithinWindow(Lookup):
         super().__init__(dataset)
         self._is_late = is_late
 
-    def __getitem__(self, name: str) -> pd.Series:
+    def variable(self, name: str) -> Variable:
         if name != "TRTEMFL":
-            return super().__getitem__(name)
+            return super().variable(name)
         if name not in self.used:
             flags = self.dataset.require(name)
-            self.used[name] = replace(flags, values=flags.values.mask(self._is_late(), "N"))
-        return self.used[name].values
+            self.used[name] = replace(flags, stored=flags.values.mask(self._is_late(), "N"))
+        return self.used[name]
 
 
 class DatasetsRead(dict[str, Lookup]):

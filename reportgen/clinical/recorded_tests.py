@@ -12,8 +12,9 @@ from reportgen.clinical.baseline import BASELINE_ROW
 from reportgen.clinical.bounds import at_bounds
 from reportgen.clinical.laboratory_units import UNITS, Units, unit_key
 from reportgen.clinical.parameters import OTHER_SPECIMENS, name_and_unit, standard_test
+from reportgen.clinical.qualifiers import numbered
 from reportgen.data.dataset import Dataset, Lookup
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, sorted_distinct
 
 _DESCRIBED_BY = {
     "code": "PARAMCD",
@@ -40,7 +41,7 @@ class RecordedTests:
 
     def of(self, rows: pd.Index | np.ndarray) -> pd.DataFrame:
         """The descriptions that these records have, each once."""
-        return self.descriptions.iloc[np.unique(self.of_record[rows])]
+        return self.descriptions.iloc[np.flatnonzero(np.bincount(self.of_record[rows]))]
 
     def standard_codes(self, tests: Sequence[str] | None, codes: Collection[str]) -> dict[str, str]:
         """The test that each of these parameter codes is, if it is one of `tests`, and in their order."""
@@ -63,14 +64,14 @@ class RecordedTests:
 
     def baseline_rows(self, rows: pd.Index) -> np.ndarray:
         """The row of each record's baseline record, or its own if it has none."""
-        found = Lookup(self.dataset)[BASELINE_ROW].to_numpy(dtype=int)[rows]
+        found = Lookup(self.dataset)[BASELINE_ROW].to_numpy()[rows].astype(int)
         return np.where(found < 0, rows, found)
 
     def baselines(self, records: pd.DataFrame, units: Units | None) -> tuple[pd.Series, pd.Series]:
         """Each record's BASE in the record's own unit, and its sign if the baseline result is a bound."""
         data, rows = Lookup(self.dataset), self.baseline_rows(records.index)
-        distinct = np.unique(rows)
-        result = at_bounds(data, data["AVAL"].iloc[distinct]).loc[rows].set_axis(records.index)
+        distinct = sorted_distinct(rows)
+        result = at_bounds(data, data.variable("AVAL").at(distinct)).loc[rows].set_axis(records.index)
         result = result.where(pd.Series(rows != records.index, records.index), axis=0)
         keys = pd.factorize(self.descriptions["unit"].map(unit_key))[0]
         other_unit = keys[self.of_record[rows]] != keys[self.of_record[records.index]]
@@ -93,15 +94,15 @@ def recorded_tests(dataset: Dataset) -> RecordedTests:
 
 
 def _described(dataset: Dataset) -> tuple[pd.DataFrame, np.ndarray]:
-    data, of_record = Lookup(dataset), np.zeros(len(dataset), dtype=np.int64)
+    data = Lookup(dataset)
     present = {column: name for column, name in _DESCRIBED_BY.items() if data.has(name)}
-    for name in present.values():
-        codes, distinct = pd.factorize(data[name], use_na_sentinel=False)
-        of_record = pd.factorize(of_record * len(distinct) + codes)[0]
+    of_record = numbered(
+        dataset.absent("str").packed, *(data.variable(name).packed for name in present.values())
+    )
     first = pd.Series(of_record).drop_duplicates().index
     found = pd.DataFrame("", range(len(first)), list(_DESCRIBED_BY), dtype="str")
     for column, name in present.items():
-        found[column] = as_text(data[name].iloc[first]).fillna("").array
+        found[column] = as_text(data.at(name, first)).fillna("").array
     names = found["parameter"].mask(found["parameter"].eq(""))
     found["parameter"] = names.fillna(names.groupby(found["code"]).transform("first")).fillna(found["code"])
     found["unit"] = _filled(found["unit"], [found["code"], found["parameter"]])
@@ -117,7 +118,7 @@ def _described(dataset: Dataset) -> tuple[pd.DataFrame, np.ndarray]:
     found["unit"] = _filled(found["unit"], [found["code"], found["test"]])
     shown = found["parameter"].ne(found["name"]) | found["unit"].eq("")
     found["title"] = found["parameter"].where(shown, found["name"] + " (" + found["unit"] + ")")
-    return found, of_record.astype(np.int32)
+    return found, of_record.astype(np.min_scalar_type(len(found)))
 
 
 def _filled(units: pd.Series, alike: list[pd.Series]) -> pd.Series:

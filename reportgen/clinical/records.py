@@ -88,12 +88,12 @@ def _placeholders(data: Lookup) -> np.ndarray:
         if not blank.any():
             break
         variable = dataset.table.column(name)
-        empty = variable.values.isna() & (True if variable.texts is None else variable.texts.isna())
+        empty = variable.missing & (True if variable.texts is None else variable.texts.isna().to_numpy())
         if role_of(name) is Role.FLAG:
-            empty |= variable.values.eq("N")
+            empty |= variable.packed.each(lambda flags: flags.eq("N"))
         elif name in terms:
-            empty |= _says_none(variable.values)
-        blank &= empty.to_numpy()
+            empty |= variable.packed.each(_says_none)
+        blank &= empty
     return blank
 
 

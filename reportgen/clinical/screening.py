@@ -64,7 +64,7 @@ class Screening:
     def parameters(self, chosen: Sequence[str] | None, own: LevelsByName) -> Iterator[ScreenedParameter]:
         """The `chosen` codes in their order, or with None every one, and then any others that have `own` levels."""
         tests, standard = self._tests, self._standard
-        present = tests.of(self._selection.records().index)
+        present = tests.of(self._selection.rows())
         if chosen is None:
             known = tests.standard_codes([*standard], parameter_codes(self._selection, ()))
         else:
@@ -88,7 +88,7 @@ class Screening:
             parts = list(group)
             self._read += [part.emptied() for part in parts]
             # A subject counts once in a row, whatever the position, side or baseline type of each series.
-            records = pd.concat([part.records for part in parts])
+            records = pd.concat([part.records for part in parts]) if parts[1:] else parts[0].records
             if records.empty:
                 continue
             measured.add(code)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -194,6 +194,22 @@ class Selection:
         record's row in `data(dataset)`. In an output by period, there is a column `period` too. With
         `whenever`, neither the period nor the window narrows the records, and each has its subject's first arm.
         """
+        rows = self.rows(need, want, dataset=dataset, where=where, among=among, whenever=whenever)
+        data = self.data(dataset)
+        located = self._first_members(data.dataset) if whenever else self._located(data.dataset)
+        return self._frame(data, rows, located[rows], need, want)
+
+    def rows(
+        self,
+        need: Sequence[str] = (),
+        want: Sequence[str] = (),
+        *,
+        dataset: str | None = None,
+        where: str | None = None,
+        among: np.ndarray | None = None,
+        whenever: bool = False,
+    ) -> np.ndarray:
+        """The index that `records` would have, with the same footnotes on what is left out."""
         data = self.data(dataset)
         data.require("USUBJID", *need)
         check_strays(self, data)
@@ -213,10 +229,10 @@ class Selection:
         ):
             kept &= ~self.is_late(dataset)
             self.note(f"Only records up to {self.window.end} count.")
-        return self._frame(data, np.flatnonzero(kept), located[kept], need, want)
+        return np.flatnonzero(kept)
 
     def records_at(self, rows: np.ndarray, want: Sequence[str], dataset: str | None = None) -> pd.DataFrame:
-        """More variables for rows that `records` gave, so that a large dataset can be taken a part at a time."""
+        """The records for rows that `rows` gave, so that a large dataset can be taken a part at a time."""
         data = self.data(dataset)
         return self._frame(data, rows, self._located(data.dataset)[rows], (), want)
 
@@ -311,7 +327,7 @@ class Selection:
             data = self.data()
             rows = (self.records([name]) if data.dataset.key else self.summary_rows([name])).index
         values = levels(data, name, rows)
-        if data[name].iloc[rows].isna().any():
+        if data.variable(name).at(rows).hasnans:
             values.append(MISSING)
         return [self._narrowed(name, value, frames) for value in dict.fromkeys(values)]
 
@@ -374,7 +390,7 @@ class Selection:
             kept &= matches(part, data, self.warn)
         for name, value in self.subgroup.items():
             if not (name == ARM and self._frame_arm) and self.are_of_subjects([name]) == of_subjects:
-                kept &= as_text(data[name]).fillna(MISSING).eq(value).to_numpy()
+                kept &= data.variable(name).packed.mapped(as_text).each(partial(_is_level, value))
         return kept
 
     @cached_property
@@ -458,5 +474,10 @@ class Selection:
                     ordered=True,
                 ),
             )[["subject", "arm", *everyone.columns.intersection(["period"])]]
-        frame = self._shared.who.iloc[members].set_axis(rows)
-        return frame.assign(**{name: data.maybe(name).array.take(rows) for name in (*need, *want)})
+        columns = {name: own.array.take(members) for name, own in self._shared.who.items()}
+        columns |= {name: data.optional(name).array_at(rows) for name in (*need, *want)}
+        return pd.DataFrame(columns, rows, copy=False)
+
+
+def _is_level(level: str, texts: pd.Series) -> pd.Series:
+    return texts.fillna(MISSING).eq(level)

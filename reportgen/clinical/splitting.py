@@ -63,7 +63,7 @@ class Splitter:
     def by_qualifier(self, records: pd.DataFrame) -> list[SeriesPart]:
         parts = [SeriesPart(records)]
         for qualifier in () if self._pool else self._values:
-            values = self._data.maybe(qualifier.part).iloc[records.index]
+            values = self._data.at(qualifier.part, records.index)
             # An output that chooses or splits by the variable itself has said which it shows.
             if values.nunique() > (qualifier in self._narrowed):
                 self._read.require(qualifier.part)  # so that an open edition can judge what splits it

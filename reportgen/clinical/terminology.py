@@ -7,7 +7,7 @@ from typing import Literal
 
 import pandas as pd
 
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, reworded
 
 NO_ARM = (
     r"(?i)screen(ing)?[ _-]?fail(ure|ed)?|scrnfail|not ?ass(i)?gn(ed)?|not (treated|randomi[sz]ed)|nottrt"
@@ -44,8 +44,7 @@ class Codelist:
 
     def meanings(self, recorded: pd.Series) -> pd.Series:
         """Missing where the value is blank, or is not known."""
-        texts = as_text(recorded)
-        return texts.map({text: self.meaning(text) for text in texts.dropna().unique()}).astype("str")
+        return reworded(recorded, self.meaning)
 
 
 _TO_THE_DRUG = r"( (TO|WITH) .*)?"

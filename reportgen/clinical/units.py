@@ -8,8 +8,10 @@ import pandas as pd
 
 from reportgen.clinical.laboratory_units import unit_key
 from reportgen.clinical.parameters import name_and_unit
+from reportgen.clinical.qualifiers import numbered
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text
+from reportgen.data.values import Packed
 from reportgen.errors import InputError, some
 
 _LAST_BRACKET = r"\(((?:[^()]|\([^()]*\))*)\)\s*$"
@@ -30,10 +32,14 @@ def with_unit(data: Lookup, name: str, unit: str) -> str:
 
 def with_units(data: Lookup, names: pd.Series, units: pd.Series) -> pd.Series:
     """`with_unit` for each record."""
-    pairs = pd.DataFrame({"name": names, "unit": units})
-    distinct = pairs.dropna().drop_duplicates()
-    distinct["shown"] = pd.array([with_unit(data, *pair) for pair in distinct.to_numpy()], dtype="str")
-    return pairs.merge(distinct, how="left")["shown"].set_axis(names.index).fillna(names)
+    named, measured = Packed.of(names), Packed.of(units)
+    pairs = numbered(named, measured)
+    first = np.flatnonzero(~pd.Index(pairs).duplicated())
+    shown = [
+        with_unit(data, name, unit) if isinstance(name, str) and isinstance(unit, str) else name
+        for name, unit in zip(named.array_at(first).tolist(), measured.array_at(first).tolist(), strict=True)
+    ]
+    return pd.Series(pd.array(shown, dtype="str").take(pairs), names.index)
 
 
 def _is_of_sdtm_result(data: Lookup) -> bool:
@@ -44,10 +50,10 @@ def _is_of_sdtm_result(data: Lookup) -> bool:
 
 def recorded_units(data: Lookup, rows: pd.Index) -> pd.Series:
     """The units of one parameter's records. That of SDTM's result is none for values that were converted from it."""
-    units = as_text(data.maybe("AVALU").iloc[rows])
+    units = as_text(data.at("AVALU", rows))
     if _is_of_sdtm_result(data) and data.has("--STRESN"):
         aside = Lookup(data.dataset)
-        pairs = pd.DataFrame({name: aside[name].iloc[rows] for name in ("AVAL", "--STRESN")}).dropna()
+        pairs = pd.DataFrame({name: aside.variable(name).at(rows) for name in ("AVAL", "--STRESN")}).dropna()
         same = np.isclose(pairs["AVAL"], pairs["--STRESN"], rtol=0.01)
         return units.mask(units.notna()) if 2 * same.sum() < len(same) else units
     return units
@@ -57,13 +63,15 @@ def shown_name_and_unit(
     data: Lookup, code: str, rows: pd.DataFrame, any_unit: bool, examples: Callable[[Iterable[object]], str]
 ) -> tuple[str, str]:
     """For the records of one parameter. Several units are an error, or with `any_unit` give no unit."""
-    names = as_text(rows["PARAM"]).dropna() if "PARAM" in rows else pd.Series(dtype="str")
-    valued = rows[rows["AVAL"].notna()]
-    name = names.mode().iloc[0] if len(names) else code or data.label("AVAL")
+    names = as_text(rows["PARAM"]) if "PARAM" in rows else data.dataset.absent("str").at(rows.index)
+    valued = rows["AVAL"].notna().to_numpy()
+    packed = Packed.of(names)
+    commonest = packed.distinct[packed.counts == packed.counts.max(initial=0)].tolist()
+    name = min(commonest, default=code or data.label("AVAL"))
     if name == "AVAL" and (result := data.dataset.find("AVAL")):
         name = result.column or name
-    names = names[names.index.isin(valued.index)]
-    units = recorded_units(data, valued.index).dropna()
+    names = names[valued & (packed.codes >= 0)]
+    units = recorded_units(data, rows.index[valued]).dropna()
     marks = units if len(units) else names
     spelt = marks.unique() if len(units) else [_named_unit(text, code) for text in marks.unique()]
     distinct = {_key(unit): unit for unit in reversed(list(spelt)) if unit}
@@ -72,7 +80,7 @@ def shown_name_and_unit(
         return with_unit(data, name, unit) if len(units) else name, unit
     if any_unit:
         return name_and_unit(name)[0], ""
-    first = valued.loc[marks.drop_duplicates().index]
+    first = rows.loc[marks.drop_duplicates().index]
     shown = examples(
         f"{row.subject}, record {row.Index + 1}: {marks[row.Index]}" for row in first.itertuples()
     )

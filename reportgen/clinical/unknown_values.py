@@ -10,6 +10,7 @@ from reportgen.clinical.footnotes import counted
 from reportgen.clinical.terminology import Codelist
 from reportgen.data.dataset import Dataset
 from reportgen.data.ordering import as_text, natural
+from reportgen.data.tables import is_text
 from reportgen.errors import some
 
 _MOST_NAMED = 6
@@ -38,8 +39,14 @@ def warning_of(
     variable = dataset.find(name)
     if variable is None or not variable.column:
         return []
-    counts = as_text(variable.values if rows is None else variable.values.iloc[rows]).value_counts()
-    unknown = natural(filter(is_unknown, counts.index))
+    texts = variable.packed if rows is None else variable.packed.take(rows.to_numpy())
+    texts = texts if is_text(texts.distinct) else texts.mapped(as_text)
+    counts = {
+        text: count
+        for text, count in zip(texts.distinct.tolist(), texts.counts.tolist(), strict=True)
+        if count
+    }
+    unknown = natural(filter(is_unknown, counts))
     if not unknown:
         return []
     if not dataset.is_subject_level and variable.column not in dataset.columns:

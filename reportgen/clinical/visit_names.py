@@ -3,9 +3,11 @@
 import math
 import re
 
+import numpy as np
 import pandas as pd
 
 from reportgen.data.ordering import as_text
+from reportgen.data.values import Packed
 
 _DAYS = {"D": 1, "DAY": 1, "W": 7, "WK": 7, "WEEK": 7, "MONTH": 30.4375, "YEAR": 365.25}
 _NUMBERED = re.compile(rf"({'|'.join(_DAYS)})S?\s*(-?\d+(?:\.\d+)?)")
@@ -23,8 +25,9 @@ _NAMED = {
 
 def place_by_name(visits: pd.Series) -> pd.Series:
     """A number that orders the visits, and is above 1 for those after day 1. Missing if the name does not tell."""
-    visits = as_text(visits)
-    return visits.map({name: _place(name.upper()) for name in visits.dropna().unique()}).astype(float)
+    texts = Packed.of(as_text(visits))
+    places = np.array([*(_place(name.upper()) for name in texts.distinct.tolist()), math.nan])
+    return pd.Series(places[texts.codes], visits.index)
 
 
 def _place(name: str) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from reportgen.clinical.arms import member_keys
@@ -19,9 +20,10 @@ from reportgen.data.dataset import Lookup
 def one_each(selection: Selection, series: Series, data: Lookup, within: Sequence[str]) -> Series:
     """The series with one record for each subject, `visit` and value of the variables `within`."""
     records, keys = series.records, [*member_keys(series.records), "visit", *within]
-    rivals = records[records.duplicated(keys, keep=False)]
-    if rivals.empty:
+    occasions = numbered(*(records[key] for key in keys))
+    if not (shared := np.bincount(occasions)[occasions] > 1).any():
         return series
+    rivals = records[shared]
     rivals = rivals.assign(set=Lookup(data.dataset)[REPLICATE_SET].iloc[rivals.index])
     baseline = rivals["ABLFL"].eq("Y")
     if not is_recorded(data, "BASE"):  # SDTM flags only the last of a baseline's replicates

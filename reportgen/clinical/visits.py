@@ -5,23 +5,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from reportgen.clinical.arms import member_keys
 from reportgen.clinical.baseline import BASELINE_ROW
 from reportgen.clinical.bounds import BOUND, read_bounds
 from reportgen.clinical.derived_records import is_carried_forward, is_imputed, is_summary_record
-from reportgen.clinical.measurements import Series, measurements, without_bounds
-from reportgen.clinical.qualifiers import QUALIFIERS
+from reportgen.clinical.measurements import Series, is_later_visit, measurements, without_bounds
+from reportgen.clinical.qualifiers import QUALIFIERS, numbered
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.spelling import spelt
 from reportgen.clinical.visit_names import place_by_name
 from reportgen.clinical.visit_record import one_each
 from reportgen.config.options import StatisticsOptions, VisitOptions
 from reportgen.data.dataset import Lookup
-from reportgen.data.ordering import as_text, natural
-from reportgen.data.tables import Variable
+from reportgen.data.ordering import as_text, natural, text_is
+from reportgen.data.values import Packed
 from reportgen.errors import some
+from reportgen.stats.summaries import Grouped
 
 _UNSCHEDULED = r"(?i)unsched|^uns\b|unplanned"
 
@@ -44,7 +46,7 @@ def by_visit(
     are left out, unless the caller takes `bounds` or the output asks for them in its statistics.
     """
     data = selection.data(choice.get("dataset"))
-    known = as_text(data["AVISIT"]).dropna().unique()
+    known = as_text(data.variable("AVISIT").packed.present).tolist()
     chosen = spelt(selection, options.visits, known, f"{data.dataset.title} has no visit")
     apart = [name for name in want if any(name in qualifier.variables for qualifier in QUALIFIERS)]
     layout: dict[tuple[str, str], tuple[str, ...]] = {}
@@ -74,19 +76,29 @@ def by_visit(
             series = series.noting("A subject has a value for each period, and n counts them all.")
         if len(series.records):
             visits = layout.get((series.code, series.detail)) or _in_order(series.records)
-            rank = series.records["visit"].map({visit: at for at, visit in enumerate(visits)})
-            yield replace(
-                series,
-                visits=visits,
-                records=series.records.loc[rank.dropna().sort_values(kind="stable").index],
-            )
+            yield replace(series, visits=visits, records=_at_visits(series.records, visits))
+
+
+def _at_visits(records: pd.DataFrame, visits: Sequence[str]) -> pd.DataFrame:
+    """The records of these visits, in their order."""
+    places = {visit: at for at, visit in enumerate(visits)}
+    rank = Packed.of(records["visit"]).each(lambda own: [places.get(name, -1) for name in own])
+    order = np.argsort(rank.astype(np.min_scalar_type(-len(visits) - 1)), kind="stable")
+    return records.iloc[order[np.count_nonzero(rank < 0) :]]
+
+
+def _share_by_visit(visits: Packed, marked: pd.Series) -> np.ndarray:
+    """For each of the distinct visits, the share of its records that are marked."""
+    named = visits.codes >= 0
+    return np.bincount(visits.codes[named], marked.to_numpy()[named], len(visits.distinct)) / visits.counts
 
 
 def after_baseline(series: Series) -> pd.DataFrame:
     """The records of the visits that follow baseline. Ask `by_visit` for CHG and POSTBLFL."""
     records = series.records
-    after = records["POSTBLFL"].eq("Y").groupby(records["visit"]).transform("any")
-    return records[after & ~records["ABLFL"].eq("Y").groupby(records["visit"]).transform("mean").gt(0.5)]
+    visits = Packed.of(records["visit"])
+    after, baseline = (_share_by_visit(visits, records[name].eq("Y")) for name in ("POSTBLFL", "ABLFL"))
+    return records[np.append((after > 0) & (baseline <= 0.5), False)[visits.codes]]
 
 
 def as_change(selection: Selection, series: Series, *, anchored: bool = False) -> Series:
@@ -96,7 +108,8 @@ def as_change(selection: Selection, series: Series, *, anchored: bool = False) -
     if anchored and records["AVAL"].notna().any():
         baseline = series.records[series.records["ABLFL"].eq("Y")]
         baseline = baseline[
-            baseline["visit"].isin(baseline["visit"].mode()[:1]) & ~baseline["visit"].isin(records["visit"])
+            baseline["visit"].isin(baseline["visit"].mode()[:1])
+            & ~baseline["visit"].isin(records["visit"].unique())
         ]
         records = pd.concat([baseline.assign(AVAL=0.0), records])
     shown = set(records.loc[records["AVAL"].notna(), "visit"].unique())
@@ -107,17 +120,23 @@ def as_change(selection: Selection, series: Series, *, anchored: bool = False) -
 
 
 def _in_order(records: pd.DataFrame) -> tuple[str, ...]:
-    keys = records.groupby("visit")[["AVISITN", "ADY"]].median()
-    if (places := place_by_name(keys.index.to_series())).notna().all():
-        keys["name"] = places
-    return tuple(keys.loc[natural(keys.index)].sort_values(list(keys), kind="stable").index)
+    visits = Packed.of(records["visit"])
+    names = visits.distinct.tolist()
+    keys = [
+        Grouped(np.where(visits.codes < 0, np.nan, records[name]), visits.codes, len(names)).quantile(0.5)
+        for name in ("AVISITN", "ADY")
+    ]
+    if not np.isnan(places := place_by_name(visits.distinct).to_numpy()).any():
+        keys.append(places)
+    ranks = {name: at for at, name in enumerate(natural(names))}
+    return tuple(names[at] for at in np.lexsort([[ranks[name] for name in names], *reversed(keys)]))
 
 
 def _bound_baselines(data: Lookup, rows: pd.Index) -> pd.Series:
     """For each of these records, the number of its baseline if that is a bound and nothing else."""
     aside = Lookup(data.dataset)
     found = aside[BASELINE_ROW].to_numpy()[rows]
-    bound, value = (Variable(aside.maybe(name)).take(found).values for name in (BOUND, "AVAL"))
+    bound, value = (aside.optional(name).packed.take(found).unpacked() for name in (BOUND, "AVAL"))
     return read_bounds(bound.where(value.isna()))["AVAL"].set_axis(rows)
 
 
@@ -136,7 +155,7 @@ def _at_limits(data: Lookup, series: Series) -> Series:
     if "CHG" in records and "POSTBLFL" in records and data.has(BOUND):
         bases = _bound_baselines(data, records.index)
         lost = records["POSTBLFL"].eq("Y") & (records["bound"].notna() | bases.notna())
-        change = records["AVAL"] - data.maybe("BASE").iloc[records.index].fillna(bases)
+        change = records["AVAL"] - data.at("BASE", records.index).fillna(bases)
         series = replace(series, records=records.assign(CHG=records["CHG"].fillna(change.where(lost))))
     return series.counting(
         records["bound"].notna(), "result[|s] given as a bound (< or >) count[s|] as the bound itself"
@@ -144,16 +163,15 @@ def _at_limits(data: Lookup, series: Series) -> Series:
 
 
 def _scheduled(series: Series, chosen: list[str], timeline: bool) -> Series:
-    if not series.keeps_derived:
+    if not series.keeps_derived and series.records["DTYPE"].notna().any():
         series = series.without(is_carried_forward(series.records["DTYPE"]), "carried forward")
         series = series.without(is_imputed(series.records["DTYPE"]), "imputed")
     repeats = _repeating_visits(series.records)
     if chosen:
         series = replace(series, records=series.records[series.records["visit"].isin(chosen)])
     else:
-        visit = series.records["visit"]
-        unscheduled = [name for name in visit.dropna().unique() if re.search(_UNSCHEDULED, name)]
-        series = series.without(visit.isna() | visit.isin(unscheduled), "at no scheduled visit")
+        scheduled = text_is(series.records["visit"], lambda name: not re.search(_UNSCHEDULED, name))
+        series = series.without(~scheduled, "at no scheduled visit")
     repeats = [name for name in repeats if series.records["visit"].eq(name).any()]
     if not repeats:
         return series
@@ -166,9 +184,9 @@ def _scheduled(series: Series, chosen: list[str], timeline: bool) -> Series:
 
 def _repeating_visits(records: pd.DataFrame) -> list[str]:
     """The visits most of whose records are marked as summaries, or are copies of an earlier visit's."""
-    first = records.groupby([*member_keys(records), "ADY", "AVAL"])["AVISITN"].transform("min")
-    copies = (records["AVISITN"] > first) | is_summary_record(
-        records["DTYPE"], records["visit"], records["AVISITN"]
-    )
-    share = (copies & records["ABLFL"].ne("Y")).groupby(records["visit"]).mean()
-    return natural(share.index[share > 0.9])
+    day, value, number = (records[name] for name in ("ADY", "AVAL", "AVISITN"))
+    alike = numbered(*(records[name] for name in member_keys(records)), day, value)
+    copies = is_later_visit(number, alike) & (day.notna() & value.notna()).to_numpy()
+    copies |= is_summary_record(records["DTYPE"], records["visit"], number).to_numpy()
+    visits = Packed.of(records["visit"])
+    return natural(visits.distinct[_share_by_visit(visits, records["ABLFL"].ne("Y") & copies) > 0.9].tolist())

@@ -12,7 +12,9 @@ from reportgen.data import gaps, mapped, vocabulary
 from reportgen.data.readers import ReadOptions
 from reportgen.data.studies import without_zeros
 from reportgen.data.tables import ColumnSource, Gap, Variable, blank_text, is_date, is_text
-from reportgen.data.values import as_identifier, categories, date_bounds, typed
+from reportgen.data.values import Packed, as_identifier, categories, date_bounds, typed
+from reportgen.data.values.columns import typed_packed
+from reportgen.data.values.packed import Rows
 from reportgen.errors import InputError, Problem, nearest, some, suggest
 
 Derivation = Callable[["Lookup"], Variable | None]
@@ -55,12 +57,13 @@ class Dataset:
         self.name, self.table, self.study = name, table, study
         self.mapping, self.reading = dict(mapping or {}), reading or ReadOptions()
         self._found: dict[str, Variable | None] = {}
+        self._copied: dict[str, bool] = {}
         self._mapped_reads: set[str] = set()
-        self._blanks: dict[str, pd.Series] = {}
+        self._blanks: dict[str, Variable] = {}
         self._remapped_subjects: Dataset | None = None
 
     def __len__(self) -> int:
-        return len(self.table.column(self.key or self.columns[0]).values)
+        return len(self.table.column(self.key or self.columns[0]).stored)
 
     @property
     def title(self) -> str:
@@ -85,10 +88,14 @@ class Dataset:
         return self.name == self.study.subjects.name
 
     def blank(self, dtype: str) -> pd.Series:
-        """A column of missing values, which every absent variable of this type shares."""
+        """A column of missing values."""
+        return self.absent(dtype).values.copy(deep=False)
+
+    def absent(self, dtype: str) -> Variable:
+        """What every absent variable of this type shares."""
         if dtype not in self._blanks:
-            self._blanks[dtype] = pd.Series(index=range(len(self)), dtype=dtype)
-        return self._blanks[dtype].copy(deep=False)
+            self._blanks[dtype] = Variable(Packed(np.full(len(self), -1, np.int8), pd.Series(dtype=dtype)))
+        return self._blanks[dtype]
 
     def remapped(self, mapping: Mapping[str, str]) -> "Dataset":
         """The same data with more mapped names. Columns that it lacks are passed over."""
@@ -156,17 +163,15 @@ class Dataset:
         if self.is_subject_level:
             return np.arange(len(self))
         subjects = self.study.subjects
-        ids = (self.study.ids, self.require("USUBJID").values)
+        ids, own = self.study.ids, self.require("USUBJID").packed
         if self.key != subjects.key and self.key in subjects.columns:
             shared = as_identifier(subjects.table.column(str(self.key)).values)
-            shared = shared.fillna("none: " + ids[0])  # screen failures have no randomisation number
-            ids = (shared, ids[1]) if shared.is_unique else ids
-        codes, distinct = pd.factorize(ids[1])
-        found = pd.Index(ids[0]).get_indexer(distinct)
-        bare = pd.Index(without_zeros(ids[0]))
-        if (found < 0).any() and bare.is_unique:
-            found = np.where(found < 0, bare.get_indexer(pd.Index(without_zeros(pd.Series(distinct)))), found)
-        positions = np.append(found, -1)[codes]
+            shared = shared.fillna("none: " + ids)  # screen failures have no randomisation number
+            ids = shared if shared.is_unique else ids
+        found = pd.Index(ids).get_indexer(own.distinct)
+        if (found < 0).any() and (bare := pd.Index(without_zeros(ids))).is_unique:
+            found = np.where(found < 0, bare.get_indexer(pd.Index(without_zeros(own.distinct))), found)
+        positions = np.append(found, -1)[own.codes]
         for gap in self.table.column(str(self.key)).gaps:
             if (file := self._as_in_file(gap)).key:
                 positions = np.where(gap.rows, file.positions, positions)
@@ -181,10 +186,14 @@ class Dataset:
             return True
         if name not in self.columns:
             return self._subjects_have(name) and self._own(name) is None
-        known = self.positions >= 0
-        return bool(
-            self.require(name).values[known].equals(subject_variable.take(self.positions).values[known])
-        )
+        if name not in self._copied:
+            own, known = self.require(name).packed, self.positions >= 0
+            theirs = subject_variable.packed.take(self.positions)
+            if own.distinct.dtype != theirs.distinct.dtype:
+                return False
+            one, other = np.split(Packed.stacked([own, theirs]).codes, 2)
+            self._copied[name] = not (known & (one != other)).any()
+        return self._copied[name]
 
     def _search(self, name: str) -> Variable | None:
         joinable = not self.is_subject_level and self.key is not None and name != "USUBJID"
@@ -246,20 +255,22 @@ class Dataset:
     def _as_standard(self, variable: Variable, name: str) -> Variable:
         if variable.column in (name, name.replace("--", self.domain)):
             return variable
-        values = variable.values
         if variable.column.endswith("DTC") and name.endswith(("DT", "DTM")):
+            values = variable.values
             earliest, latest = date_bounds(values)
             whole = earliest.dt.normalize() == latest.dt.normalize()
             if name.endswith("DTM"):
-                return replace(variable, values=earliest.where(whole & values.str.contains(r"T\d")))
-            return replace(variable, values=earliest.dt.normalize().where(whole), texts=values.mask(whole))
-        values, texts, warnings = typed(values, name, self.reading)
+                return replace(variable, stored=earliest.where(whole & values.str.contains(r"T\d")))
+            return replace(variable, stored=earliest.dt.normalize().where(whole), texts=values.mask(whole))
+        packed, texts, warnings = typed_packed(variable.packed.trimmed(), name, self.reading)
+        if is_date(packed.distinct) and name.endswith("DT"):
+            packed = packed.mapped(lambda moments: moments.dt.normalize())
         return replace(
             variable,
-            values=values.dt.normalize() if is_date(values) and name.endswith("DT") else values,
-            texts=variable.texts if texts is None else texts,
+            stored=packed,
+            texts=variable.texts if texts is None else texts.unpacked(),
             warnings=(*variable.warnings, *(f"{self.title}: {text}" for text in warnings)),
-            order=categories(variable.order, values, name),
+            order=categories(variable.order, packed.distinct, name),
         )
 
 
@@ -285,15 +296,19 @@ class Lookup:
 
     def __getitem__(self, name: str) -> pd.Series:
         """Raises InputError, with the remedy, if there is no such variable."""
+        return self.variable(name).values
+
+    def variable(self, name: str) -> Variable:
+        """Raises InputError, with the remedy, if there is no such variable."""
         self.used[name] = self.dataset.require(name)
-        return self.used[name].values
+        return self.used[name]
 
     def require(self, *names: str) -> None:
         """Raises InputError, with every remedy, if any of these variables does not exist."""
         problems: list[Problem] = []
         for name in names:
             try:
-                self[name]
+                self.variable(name)
             except InputError as error:
                 problems.extend(error.problems)
         if problems:
@@ -308,19 +323,35 @@ class Lookup:
         """The variable, or else missing values of the type that its name implies."""
         if self.dataset.find(name):
             return self[name]
-        return self.dataset.blank(_type_of(name.replace("--", "XX")))
+        return self.optional(name).values.copy(deep=False)
+
+    def optional(self, name: str) -> Variable:
+        """Like `maybe`, with nothing unpacked."""
+        if self.dataset.find(name):
+            return self.variable(name)
+        return self.dataset.absent(_type_of(name.replace("--", "XX")))
+
+    def at(self, name: str, rows: Rows) -> pd.Series:
+        """These rows of `maybe`."""
+        return self.optional(name).at(rows)
 
     def label(self, name: str) -> str:
         variable = self.dataset.find(name)
         return (variable.label if variable else "") or name
 
-    def texts(self, name: str) -> pd.Series:
-        """What was recorded where the variable has no value: "<5", or a partial date."""
-        values = self.maybe(name)
-        own = self.used[name].texts if name in self.used else None
-        sources = [text for text in (own, *map(self._recorded, self._raw_columns(name))) if text is not None]
-        return (
-            reduce(pd.Series.fillna, sources).where(values.isna()) if sources else self.dataset.blank("str")
+    def texts(self, name: str, rows: Rows | None = None) -> pd.Series:
+        """What was recorded where the variable has no value: "<5", or a partial date. By default, in every row."""
+
+        def of(variable: Variable) -> pd.Series:
+            return variable.values if rows is None else variable.at(rows)
+
+        variable = self.optional(name)
+        own = None if variable.texts is None else Variable(variable.texts)
+        sources = [of(text) for text in (own, *map(self._recorded, self._raw_columns(name))) if text]
+        if not sources:
+            return of(self.dataset.absent("str")).copy(deep=False)
+        return reduce(pd.Series.fillna, sources).where(
+            variable.missing if rows is None else of(variable).isna()
         )
 
     def bounds(self, name: str) -> tuple[pd.Series, pd.Series]:
@@ -336,6 +367,6 @@ class Lookup:
             return self.dataset.candidates("AVALC")
         return [column for column in self.dataset.candidates(name) if column.endswith("DTC")]
 
-    def _recorded(self, column: str) -> pd.Series | None:
-        values = self.dataset.table.column(column).values if column in self.dataset.columns else None
-        return values if values is not None and is_text(values) else None
+    def _recorded(self, column: str) -> Variable | None:
+        variable = self.dataset.table.column(column) if column in self.dataset.columns else None
+        return variable if variable and is_text(variable.sample) else None

@@ -159,7 +159,7 @@ def after_concealing(
     def edit(variable: Variable) -> Variable:
         # Columns that end in ID are spared masking, but a derived one may hold any text of the study file.
         if variable.column.endswith("ID") and is_text(variable.values):
-            variable = replace(variable, values=variable.values.map(masked, na_action="ignore").astype("str"))
+            variable = replace(variable, stored=variable.values.map(masked, na_action="ignore").astype("str"))
         return table.edit(variable)
 
     gone = {*table.dropped, *table.replaced, before.key}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TypeVar
 
-from reportgen.cache import content_key, recent_checksum, stamp
+from reportgen.cache import recent_checksum, stamp
 from reportgen.config.compared_values import compared_values
 from reportgen.config.load import Config
 from reportgen.config.study_file import DatasetSettings
@@ -35,17 +35,25 @@ class Source:
     def verified(self, read: Callable[[], T]) -> T:
         """What `read` gives, if the file had this checksum throughout. Only that may be kept under it.
 
-        The content is hashed again, since a copy can keep a file's size and time. The stamp shows a file that
-        was changed and changed back, but also one that was only touched, which is why it is read once more.
+        The content is hashed again unless its stamp can be trusted, since a copy can keep a file's size and time. The
+        stamp shows a file that was changed and changed back, but also one that was only touched, which is why it is
+        read once more.
         """
         for _ in range(2):
             before = stamp(self.path)
             value = read()
-            if content_key(self.path) != self.checksum:
+            if _checksum_now(self.path) != self.checksum:
                 break
             if stamp(self.path) == before:
                 return value
         raise InputError(Problem(CHANGED, self.path.name))
+
+
+def _checksum_now(path: Path) -> str:
+    try:
+        return recent_checksum(path)
+    except OSError:
+        return ""
 
 
 Catalogue = Mapping[str, tuple[Source, ...]]

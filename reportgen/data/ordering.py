@@ -1,8 +1,9 @@
 """Values as text, and the natural order of texts."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+import numpy as np
 import pandas as pd
 
 from reportgen.data.tables import is_date, is_text
@@ -25,6 +26,26 @@ def natural(texts: Iterable[str]) -> list[str]:
     return sorted(texts, key=key)
 
 
+def sorted_distinct(numbers: np.ndarray) -> np.ndarray:
+    """What `np.unique` gives for whole numbers, several times as fast."""
+    numbers = np.sort(numbers)
+    return numbers[np.append(True, numbers[1:] != numbers[:-1])[: len(numbers)]]
+
+
+def reworded(values: pd.Series, rule: Callable[[str], str | None]) -> pd.Series:
+    """What a rule makes of each value's text, which it sees once. Missing stays missing."""
+    codes, distinct = as_text(values).array.factorize()
+    texts = pd.array(list(map(rule, distinct.tolist())), dtype="str")
+    return pd.Series(texts.take(codes, allow_fill=True), values.index, copy=False)
+
+
+def text_is(values: pd.Series, test: Callable[[str], object]) -> pd.Series:
+    """Whether each value's text passes a test, which sees it once. A missing value does not."""
+    codes, distinct = as_text(values).array.factorize()
+    passed = np.array([*map(bool, map(test, distinct.tolist())), False])
+    return pd.Series(passed[codes], values.index, copy=False)
+
+
 def as_text(values: pd.Series) -> pd.Series:
     """Any variable as text: numbers as typed, dates in ISO form. Missing stays missing."""
     if is_text(values):
@@ -35,5 +56,5 @@ def as_text(values: pd.Series) -> pd.Series:
         form = "%Y-%m-%dT%H:%M:%S" if distinct.second.any() else "%Y-%m-%dT%H:%M" if timed else "%Y-%m-%d"
         texts = list(distinct.strftime(form))
     else:
-        texts = [value if isinstance(value, str) else plain(value) for value in distinct]
+        texts = [value if isinstance(value, str) else plain(value) for value in distinct.tolist()]
     return pd.Series(pd.array(texts, dtype="str").take(codes, allow_fill=True), index=values.index)

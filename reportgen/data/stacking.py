@@ -9,7 +9,8 @@ import pandas as pd
 
 from reportgen.data.inputs import Source
 from reportgen.data.tables import Gap, Store, Variable, blank_text, is_date
-from reportgen.data.values import ReadOptions, as_identifier, categories, typed
+from reportgen.data.values import Packed, ReadOptions, as_identifier, categories
+from reportgen.data.values.columns import typed_packed
 from reportgen.data.values.names import Role, role_of
 
 
@@ -32,7 +33,8 @@ class Files:
     @cached_property
     def origins(self) -> np.ndarray:
         """Each row's file, as its place in `sources`."""
-        return np.repeat(np.arange(len(self.sources)), [self._length(source) for source in self.sources])
+        places = np.arange(len(self.sources), dtype=np.min_scalar_type(len(self.sources)))
+        return np.repeat(places, [self._length(source) for source in self.sources])
 
     def column(self, name: str) -> Variable:
         if name not in self._columns:
@@ -45,20 +47,20 @@ class Files:
         """A column of these rows, with the files noted in which it is absent or wholly blank."""
         if len(self.sources) == 1 or variable.blank:
             return variable
-        recorded = variable.values.notna() | (variable.texts is not None and variable.texts.notna())
+        recorded = ~variable.missing | (variable.texts is not None and variable.texts.notna().to_numpy())
         gaps = []
-        for at in np.setdiff1d(pd.unique(self.origins), pd.unique(self.origins[recorded])):
+        for at in range(len(self.sources)):
+            if not (rows := self.origins == at).any() or (recorded & rows).any():
+                continue
             source = self.sources[at]
             own = self.store.labels(source)
             lacks = frozenset({*self.labels} - {*own} | {variable.column})
-            gaps.append(
-                Gap(source.path.name, self.origins == at, lacks, in_every_file or variable.column in own)
-            )
+            gaps.append(Gap(source.path.name, rows, lacks, in_every_file or variable.column in own))
         return replace(variable, gaps=tuple(gaps))
 
     def _length(self, source: Source) -> int:
         labels = self.store.labels(source)
-        return len(self.store.column(source, "USUBJID" if "USUBJID" in labels else next(iter(labels))).values)
+        return len(self.store.column(source, "USUBJID" if "USUBJID" in labels else next(iter(labels))).stored)
 
     def _part(self, source: Source, name: str) -> Variable:
         if name in self.store.labels(source):
@@ -73,7 +75,7 @@ def filled(variable: Variable, other: Variable, rows: np.ndarray) -> Variable:
     if other.texts is not None:
         texts = other.texts.where(rows, blank_text(len(rows)) if texts is None else texts)
     warnings = tuple(dict.fromkeys([*variable.warnings, *other.warnings]))
-    return replace(variable, values=own.mask(rows, others), texts=texts, warnings=warnings)
+    return replace(variable, stored=own.mask(rows, others), texts=texts, warnings=warnings)
 
 
 def _of_one_type(columns: list[pd.Series]) -> list[pd.Series]:
@@ -87,12 +89,15 @@ def _of_one_type(columns: list[pd.Series]) -> list[pd.Series]:
 def _stacked(parts: list[Variable], name: str, label: str) -> Variable:
     texts = None
     if any(part.texts is not None for part in parts):
-        kept = [blank_text(len(part.values)) if part.texts is None else part.texts for part in parts]
+        kept = [blank_text(len(part.stored)) if part.texts is None else part.texts for part in parts]
         texts = pd.concat(kept, ignore_index=True)
     warnings = tuple(text for part in parts for text in part.warnings)
-    values = pd.concat(_of_one_type([part.values for part in parts]), ignore_index=True)
+    alike = _of_one_type([part.packed.distinct for part in parts])
+    values = Packed.stacked(
+        [Packed.spread(own, part.packed.codes) for own, part in zip(alike, parts, strict=True)]
+    )
     if role_of(name) is Role.CATEGORY:  # each file may have its own letter case
-        values, _, merged = typed(values, name, ReadOptions())
+        values, _, merged = typed_packed(values, name, ReadOptions())
         warnings += merged
-    order = categories((category for part in parts for category in part.order), values, name)
+    order = categories((category for part in parts for category in part.order), values.distinct, name)
     return Variable(values, label, name, texts, warnings=warnings, order=order)

@@ -57,7 +57,7 @@ class Keyed:
 
     def repeated(self, column: str) -> int:
         """How many of this column's ids occur in more than one study."""
-        if "STUDYID" not in self.table.labels or self.table.column("STUDYID").values.nunique() < 2:
+        if "STUDYID" not in self.table.labels or len(self.table.column("STUDYID").packed.present) < 2:
             return 0
         pairs = self.ids(column).dropna().drop_duplicates()
         return int(plain_study(pairs["study"]).groupby(pairs["id"]).nunique().gt(1).sum())
@@ -133,13 +133,11 @@ class ByStudy:
         tables = (self.own.table, self.subjects.table)
         if not all("STUDYID" in table.labels for table in tables):
             return True
-        return (
-            len({name for table in tables for name in table.column("STUDYID").values.dropna().unique()}) < 2
-        )
+        return len({name for table in tables for name in table.column("STUDYID").packed.present}) < 2
 
     def _with_ids(self, ids: pd.Series) -> dict[str, Variable]:
         name = self.own.id_column
-        return {name: replace(self.own.table.column(self.own.key), values=ids, column=name)}
+        return {name: replace(self.own.table.column(self.own.key), stored=ids, column=name)}
 
     def _of_subjects(self) -> tuple[ColumnSource, list[str]]:
         own = self.own

@@ -11,7 +11,8 @@ from reportgen.data import vocabulary
 from reportgen.data.stacking import Files, filled
 from reportgen.data.studies import plain_study, without_zeros
 from reportgen.data.tables import Variable, blank_text
-from reportgen.data.values import ReadOptions, Recoding, as_identifier, recoded, typed
+from reportgen.data.values import Packed, ReadOptions, Recoding, as_identifier, recoded, typed
+from reportgen.data.values.columns import unpacked
 from reportgen.errors import InputError, some
 
 _KEYS = ("USUBJID", *vocabulary.OTHER_NAMES["USUBJID"])
@@ -165,7 +166,8 @@ class Supplemented:
         options = ReadOptions(date_order=self.base.sources[0].options.date_order)
         recoding = self.recodings(self._names).get(name) or Recoding(name, name, name)
         try:
-            (values, texts, warnings), order = recoded(recorded, recoding, options)
+            found, order = recoded(Packed.of(recorded), recoding, options)
+            values, texts, warnings = unpacked(found, recorded.index)
         except InputError as error:
             values, texts, order = typed(blank_text(len(recorded)), name, options).values, recorded, ()
             warnings = (f"{error} Until then, analyses take it as missing.",)

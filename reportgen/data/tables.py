@@ -13,7 +13,8 @@ from filelock import FileLock
 from reportgen import cache
 from reportgen.data import readers, vocabulary
 from reportgen.data.inputs import Source
-from reportgen.data.values import Labels
+from reportgen.data.values import Labels, Packed
+from reportgen.data.values.packed import Rows
 
 SMALL_FILE = 4_000_000  # bytes; up to here, every column is read, as picking them saves nothing
 _FOR_JOINS = ("STUDYID", "RDOMAIN", "IDVAR", "IDVARVAL", "QNAM", "QLABEL", "QVAL")
@@ -40,9 +41,11 @@ class Variable:
     name for it, or empty if it is derived. `notes` are footnotes and `warnings` are warnings for any output
     that reads it. `order` has the categories that `values` or a SAS format lists, in order, whether or not
     a record has them.
+
+    Millions of `values` take time to unpack. `at` and `packed` give some rows, or apply a rule, without that.
     """
 
-    values: pd.Series
+    stored: pd.Series | Packed
     label: str = ""
     column: str = ""
     texts: pd.Series | None = None
@@ -51,14 +54,40 @@ class Variable:
     order: tuple[str, ...] = ()
     gaps: tuple[Gap, ...] = ()
 
+    @property
+    def values(self) -> pd.Series:
+        return self.stored.values if isinstance(self.stored, Packed) else self.stored
+
+    @cached_property
+    def packed(self) -> Packed:
+        return self.stored if isinstance(self.stored, Packed) else Packed.of(self.stored)
+
+    @property
+    def sample(self) -> pd.Series:
+        """Values of its type, for asking what that is."""
+        return self.stored.distinct if isinstance(self.stored, Packed) else self.stored
+
+    def array_at(self, rows: Rows) -> pd.api.extensions.ExtensionArray:
+        if isinstance(self.stored, Packed):
+            return self.stored.array_at(rows)
+        return self.stored.array.take(np.asarray(rows))
+
+    def at(self, rows: Rows) -> pd.Series:
+        """The values of these rows, which are the index."""
+        return pd.Series(self.array_at(rows), rows, self.sample.dtype, copy=False)
+
     @cached_property
     def scale(self) -> tuple[str, ...]:
         """`order`, if every value has a place in it; or nothing, since a few mended spellings rank no others."""
-        return self.order if self.order and set(self.values.dropna().unique()) <= set(self.order) else ()
+        return self.order if self.order and set(self.packed.present) <= set(self.order) else ()
+
+    @property
+    def missing(self) -> np.ndarray:
+        return self.stored.codes < 0 if isinstance(self.stored, Packed) else self.stored.isna().to_numpy()
 
     @cached_property
     def blank(self) -> bool:
-        return bool(self.values.isna().all()) and (self.texts is None or bool(self.texts.isna().all()))
+        return bool(self.missing.all()) and (self.texts is None or bool(self.texts.isna().all()))
 
     def take(self, positions: np.ndarray) -> "Variable":
         """The rows at these positions; -1 gives a missing value."""
@@ -68,7 +97,9 @@ class Variable:
 
         gaps = tuple(replace(gap, rows=np.append(gap.rows, False)[positions]) for gap in self.gaps)
         texts = None if self.texts is None else pick(self.texts)
-        return replace(self, values=pick(self.values), texts=texts, gaps=gaps)
+        packs = isinstance(self.stored, Packed) or len(positions) > len(self.stored)
+        stored = self.packed.take(positions) if packs else pick(self.values)
+        return replace(self, stored=stored, texts=texts, gaps=gaps)
 
 
 class ColumnSource(Protocol):
@@ -93,9 +124,7 @@ class Store:
         return labels | {own.name: labels[own.column] for own in source.recodings}
 
     def column(self, source: Source, name: str) -> Variable:
-        packed = self._kept.get(self._key(source, name)) or self._read(source, name)
-        is_text = isinstance(packed.values.dtype, pd.CategoricalDtype)
-        return replace(packed, values=packed.values.astype("str")) if is_text else packed
+        return self._kept.get(self._key(source, name)) or self._read(source, name)
 
     def _read(self, source: Source, name: str) -> Variable:
         with FileLock(f"{self._kept.path(self._key(source, None))}.lock"):
@@ -117,17 +146,16 @@ class Store:
             about = {text: set(re.findall(r"\w+", text)) & set(labels) for text in sheet.warnings}
             about |= {text: set() for text in faults}
             for column in sorted(wanted, key=lambda column: column == name):
-                values = sheet.frame[column].rename(None)
-                packed = Variable(
-                    values.astype("category") if is_text(values) else values,
+                variable = Variable(
+                    sheet.columns[column],
                     labels[column],
                     column,
                     sheet.texts.get(column),
                     warnings=tuple(text for text, named in about.items() if column in named or not named),
                     order=sheet.orders[column],
                 )
-                self._kept.put(self._key(source, column), packed)
-            return packed
+                self._kept.put(self._key(source, column), variable)
+            return variable
 
     def _likely(self, source: Source, labels: Mapping[str, str]) -> set[str]:
         if source.path.stat().st_size <= SMALL_FILE:

@@ -9,8 +9,11 @@ _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 def defused(texts: pd.Series) -> pd.Series:
     """Text with an apostrophe before whatever a spreadsheet would run as a formula. Numbers stay numbers."""
     texts = texts.astype("str")
-    risky = texts.str.match(_FORMULA) & ~texts.str.fullmatch(_NUMBER)
-    return texts.mask(risky, "'" + texts) if risky.any() else texts
+    distinct = texts.drop_duplicates()
+    risky = distinct[distinct.str.match(_FORMULA)]
+    if len(risky) and len(risky := risky[~risky.str.fullmatch(_NUMBER)]):
+        return texts.mask(texts.isin(risky), "'" + texts)
+    return texts
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

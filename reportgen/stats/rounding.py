@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,8 @@ def settled(values: ArrayLike, digits: int = _SIGNIFICANT) -> np.ndarray:
     numbers = np.asarray(values, dtype=float)
     with np.errstate(all="ignore"):
         power = digits - 1 - np.floor(np.log10(np.abs(numbers)))
-        up, down = 10.0 ** np.maximum(power, 0), 10.0 ** np.maximum(-power, 0)
+        scale = 10.0 ** np.abs(power)
+        up, down = np.where(power < 0, 1.0, scale), np.where(power < 0, scale, 1.0)
         rounded = np.round(numbers * up / down) * down / up
     return np.where(np.isfinite(rounded), rounded, numbers)
 
@@ -26,6 +28,13 @@ def fixed(value: float, decimals: int = 0) -> str:
     """Half away from zero, tolerant of binary error, and never "-0.0". A missing value is a dash."""
     if value is None or not math.isfinite(value):
         return DASH
+    # Far from a tie, neither binary error nor the rule for ties can change the digits.
+    if (
+        0 <= decimals <= 6
+        and 0.6 < (scaled := abs(value) * 10**decimals) < 1e8
+        and abs(scaled % 1 - 0.5) > 0.01
+    ):
+        return f"{value:.{decimals}f}"
     # A difference of large values carries their error, so the tolerance is absolute as well as relative.
     digits = max(_SIGNIFICANT, len(f"{abs(value):.0f}") + decimals + 1)
     exact = Decimal(f"{round(float(value), decimals + 9):.{digits}g}")
@@ -48,6 +57,7 @@ def plain(value: float) -> str:
     return f"{Decimal(f'{value + 0.0:.{_SIGNIFICANT}g}'):f}"
 
 
+@lru_cache(maxsize=2**14)
 def shortened(value: float) -> str:
     """A measurement without the long tail that a converted unit gives it: 8.09418 is 8.094.
 

@@ -13,7 +13,9 @@ class Grouped:
         numbers, codes = np.asarray(values, dtype=float), np.asarray(groups, dtype=np.intp)
         known = ~np.isnan(numbers)
         numbers, codes = numbers[known], codes[known]
-        order = np.lexsort((numbers, codes))
+        order = np.argsort(numbers)
+        # A stable sort of narrow whole numbers is a single pass.
+        order = order[np.argsort(codes.astype(np.min_scalar_type(size))[order], kind="stable")]
         self._values, self._groups = numbers[order], codes[order]
         self.n = np.bincount(codes, minlength=size)
         self._starts = np.cumsum(self.n) - self.n

@@ -10,7 +10,7 @@ import pandas as pd
 from reportgen import limits
 from reportgen.clinical.death_sources import fatal_events
 from reportgen.clinical.selection import Selection
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, sorted_distinct
 from reportgen.data.tables import is_date
 from reportgen.errors import InputError
 from reportgen.model import Cell, CountedRecords, Listing, Output, Table
@@ -44,7 +44,7 @@ def with_records(selection: Selection, output: Output) -> Output:
     listings: list[Listing] = []
     places: dict[int, CountedRecords] = {}
     for source, counts in _within_limit(selection, list(traced.values())).items():
-        rows = np.unique(np.concatenate([own for _, own in counts]))
+        rows = sorted_distinct(np.concatenate([own for _, own in counts]))
         fields = _fields(selection, source, rows)
         if len(fields) > 1:
             # Like records lie together, so that a count of one term or test loads few files.
@@ -54,7 +54,7 @@ def with_records(selection: Selection, output: Output) -> Output:
         for count, counted in counts:
             places[id(count)] = CountedRecords()
             if len(fields) > 1:
-                found = np.unique(position[np.searchsorted(rows, counted)])
+                found = sorted_distinct(position[np.searchsorted(rows, counted)])
                 places[id(count)] = CountedRecords(len(listings) - 1, tuple(found.tolist()))
 
     def placed(cell: Cell) -> Cell:
@@ -85,9 +85,12 @@ def _within_limit(
     kept: dict[RecordSource, list[tuple[TracedSubjects, np.ndarray]]] = {}
     taken: dict[RecordSource, np.ndarray] = {}
     ids, room = pd.Index(selection.study.ids), limits.RECORDS_BEHIND_COUNTS
+    datasets = {
+        name: selection.data(name).dataset for name in dict.fromkeys(c.source.dataset for c in counts) if name
+    }
     for count in sorted(counts, key=lambda own: len(own.rows)):
         source, rows = count.source, count.rows
-        dataset = selection.data(source.dataset).dataset if source.dataset else None
+        dataset = datasets.get(source.dataset)
         if dataset is not None and dataset.is_subject_level:
             rows = ids.get_indexer(pd.Index(list(count)))
         if source not in taken:
@@ -142,7 +145,7 @@ def _fields(selection: Selection, source: RecordSource, rows: np.ndarray) -> lis
     known = {"AGE", "SEX", *(name for field in shown for name in field.variables)}
     for name in (name for name in source.variables if name not in known and data.has(name)):
         label = _LABELS.get(name, data.label(name))
-        if is_date(data[name]):
+        if is_date(data.variable(name).sample):
             shown.append(fields.date(name, label))
         else:
             shown.append(_rounded(fields.variable(name, label)))
@@ -172,12 +175,12 @@ def _day(fields: ListingColumns, name: str) -> ListingColumn:
 
 def _short(values: pd.Series) -> pd.Series:
     """Four significant digits, and every digit before the point."""
-    distinct = values.dropna().unique()
+    codes, distinct = pd.factorize(values)
     texts = [
         np.format_float_positional(value, _DIGITS, fractional=abs(value) >= 10**_DIGITS, trim="-")
         for value in distinct.astype(float).tolist()
     ]
-    return values.map(dict(zip(distinct, texts, strict=True))).astype("str")
+    return pd.Series(pd.array(texts, dtype="str").take(codes, allow_fill=True), values.index)
 
 
 def _computed(label: str, values: pd.Series) -> ListingColumn:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from reportgen.clinical.arms import TOTAL, Arms
@@ -105,7 +106,6 @@ class SummaryTable:
         combination of `per`. `every` lists the combinations, if some may have no record. The statistics to
         choose from are n, N, pct and events. The counts are also returned, for a figure to draw.
         """
-        lines = None if every is None else pd.MultiIndex.from_frame(every[list(by)])
         sizes = self._selection.counts if out_of is None and {"N", "pct"} & {*statistics, *unlisted} else {}
         counts = computing.tally(
             records,
@@ -113,14 +113,15 @@ class SummaryTable:
             self.arms,
             sizes,
             total=self._total,
-            every=lines,
+            every=every,
             source=self._source_of(records, source),
         )
         if out_of is not None:
-            within = pd.MultiIndex.from_frame(counts[list(per)].drop_duplicates()) if per else None
+            within = counts[list(per)].drop_duplicates() if per else None
             found = computing.tally(out_of, per, self.arms, {}, total=self._total, every=within)
-            found = found[[*per, "arm", "n", "subjects"]].rename(columns={"n": "N", "subjects": "N_subjects"})
-            counts = counts.drop(columns="N").merge(found, how="left", on=[*per, "arm"])
+            places = computing.places_in(found, counts, [*per, "arm"])
+            del counts["N"]
+            counts["N"], counts["N_subjects"] = (found[name].to_numpy()[places] for name in ("n", "subjects"))
             counts["pct"] = computing.percentages(counts)
         self.add(counts, by, statistics, keys=keys, unlisted=unlisted)
         return counts
@@ -141,20 +142,19 @@ class SummaryTable:
 
         Each of `percentiles` is one more statistic to choose from: 5 gives p5.
         """
-        lines = None if every is None else pd.MultiIndex.from_frame(every[list(by)])
         summary = computing.describe(
             records,
             value,
             by,
             self.arms,
             total=self._total,
-            every=lines,
+            every=every,
             source=self._source_of(records, source),
         )
         if percentiles:
             summary = summary.assign(
                 **computing.percentiles(
-                    records, value, by, self.arms, percentiles, total=self._total, every=lines
+                    records, value, by, self.arms, percentiles, total=self._total, every=every
                 )
             )
         self.add(summary, by, statistics, keys=keys)
@@ -166,7 +166,10 @@ class SummaryTable:
             return None
         if source.dataset and "AVAL" in records and "visit" in records:
             recorded = self._selection.data(source.dataset).dataset.find("AVAL")
-            if recorded and (recorded.values.iloc[records.index] - records["AVAL"].array).abs().gt(0).any():
+            if (
+                recorded
+                and (abs(np.asarray(recorded.array_at(records.index)) - records["AVAL"].to_numpy()) > 0).any()
+            ):
                 return replace(source, note=_AVERAGED)
         return source
 
@@ -188,25 +191,23 @@ class SummaryTable:
         names = dict(statistics) if isinstance(statistics, Mapping) else {name: name for name in statistics}
         if "pct" in names and "pct" not in frame:
             frame = frame.assign(pct=computing.percentages(frame))
-        given, frame = frame, frame.rename(columns={"subjects": "n_subjects"})
+        held = {"n_subjects" if name == "subjects" else name: name for name in frame.columns.tolist()}
         kept = {
-            f"{name}_subjects": f"{own}_subjects"
-            for name, own in names.items()
-            if f"{name}_subjects" in frame
+            f"{name}_subjects": f"{own}_subjects" for name, own in names.items() if f"{name}_subjects" in held
         }
         kept |= {name: name for name in unlisted}
-        own_keys = [*by, *frame.columns.intersection(["arm", "versus"]).difference(list(by))]
-        columns = list(dict.fromkeys([*own_keys, *names, *kept]))
-        for values in zip(*(frame[name].tolist() for name in columns), strict=True):
+        own_keys = [*by, *(name for name in ("arm", "versus") if name in held and name not in by)]
+        columns, shared = list(dict.fromkeys([*own_keys, *names, *kept])), self._keys | dict(keys or {})
+        for values in zip(*(frame[held.get(name, name)].tolist() for name in columns), strict=True):
             line = dict(zip(columns, values, strict=True))
-            about = self._keys | dict(keys or {}) | {name: line[name] for name in own_keys}
+            about = shared | {name: line[name] for name in own_keys}
             cell = self._cells.setdefault(_identity(about), {})
             cell |= {own: line[name] for name, own in kept.items()}
             for name, own in names.items():
                 self._put(cell, about, own, float(line[name]))
         if self.pairs and self.comparisons and {"n", "N"} <= set(names.values()):
             self.add(self.comparisons.of(frame, by, self.pairs), by, self.comparisons.statistics, keys=keys)
-        return given
+        return frame
 
     def add_intervals(
         self,

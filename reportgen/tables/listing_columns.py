@@ -10,6 +10,7 @@ from reportgen.clinical.seriousness import criteria_met
 from reportgen.clinical.terminology import means_ended
 from reportgen.clinical.units import with_units
 from reportgen.data.dataset import Lookup
+from reportgen.data.ordering import reworded
 from reportgen.tables.formats import NOT_COLLECTED
 from reportgen.tables.listings import ListingColumn, ListingColumns, join
 
@@ -123,20 +124,17 @@ def serious_event_fields(fields: ListingColumns) -> list[ListingColumn]:
 
 def _brief(field: ListingColumn) -> ListingColumn:
     """Controlled terms in as little width as they can take, so that an event keeps to one line."""
-    words = {
-        text: _OUTCOMES.get(text, text.capitalize() if text.isupper() else text)
-        for text in field.texts.dropna().unique()
-    }
+    texts = reworded(
+        field.texts, lambda text: _OUTCOMES.get(text, text.capitalize() if text.isupper() else text)
+    )
     serious = field.texts.eq("Y") if field.variables == ("AESER",) else None
-    return replace(field, texts=field.texts.map(words).astype("str"), flagged=serious)
+    return replace(field, texts=texts, flagged=serious)
 
 
 def series_names(fields: ListingColumns) -> pd.Series:
     """Each record's parameter with its unit, time point and any position, side or the like that splits it."""
     names = with_units(fields.data, fields.text("PARAM"), fields.text("AVALU"))
-    parts = (
-        fields.text(q.part).map(q.worded, na_action="ignore") for q in QUALIFIERS if fields.data.has(q.part)
-    )
+    parts = (reworded(fields.text(q.part), q.worded) for q in QUALIFIERS if fields.data.has(q.part))
     return join([names, fields.text("ATPT"), *parts], ", ")
 
 

@@ -10,10 +10,10 @@ import pandas as pd
 
 from reportgen.clinical.arms import ARM
 from reportgen.clinical.derivations.days import study_day
-from reportgen.clinical.ranges import RANGE_VARIABLES, with_range
+from reportgen.clinical.ranges import RANGE_VARIABLES, ranges_at
 from reportgen.clinical.selection import Selection
 from reportgen.data.dataset import Lookup
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, reworded
 from reportgen.data.tables import is_date, is_text
 from reportgen.data.values import date_bounds
 from reportgen.model import Column, Listing
@@ -48,11 +48,12 @@ class ListingColumns:
         self._selection, self._dataset, self.cutoff = selection, dataset, selection.study.cutoff
         self.data, self.records, self.rows = selection.data(dataset), records, records.index
         self._values: dict[str, pd.Series] = {}
+        self._shortened: dict[str, pd.Series] = {}
 
     def values(self, name: str) -> pd.Series:
         """A variable, all missing if there is none."""
         if name not in self._values:
-            self._values[name] = self.data.maybe(name).iloc[self.rows]
+            self._values[name] = self.data.at(name, self.rows)
         return self._values[name]
 
     def text(self, name: str) -> pd.Series:
@@ -60,20 +61,28 @@ class ListingColumns:
         texts = as_text(values)
         if is_text(values) or values.notna().all() or not self.data.dataset.find(name):
             return texts
-        return texts.fillna(self.data.texts(name).iloc[self.rows])
+        return texts.fillna(self.data.texts(name, self.rows))
 
     def rounded(self, name: str) -> pd.Series:
         """Like `text`, with long numbers rounded. A result and its limits stay whole if they would look equal."""
         values, texts = self.values(name), self.text(name)
         if not pd.api.types.is_float_dtype(values) or _NEVER_ROUNDED.search(name):
             return texts
-        short = rounded_text(values).fillna(texts)
+        short = self._short(name).fillna(texts)
         if name in ("ANRLO", "ANRHI") or _is_result(self.data, name):
             result = self.values("AVAL")
-            for limit in map(self.values, ("ANRLO", "ANRHI")):
-                if pd.api.types.is_numeric_dtype(limit) and pd.api.types.is_numeric_dtype(result):
-                    short = short.mask(rounded_text(result).eq(rounded_text(limit)) & result.ne(limit), texts)
+            for limit in ("ANRLO", "ANRHI"):
+                if pd.api.types.is_numeric_dtype(self.values(limit)) and pd.api.types.is_numeric_dtype(
+                    result
+                ):
+                    alike = self._short("AVAL").eq(self._short(limit)) & result.ne(self.values(limit))
+                    short = short.mask(alike, texts) if alike.any() else short
         return short
+
+    def _short(self, name: str) -> pd.Series:
+        if name not in self._shortened:
+            self._shortened[name] = rounded_text(self.values(name))
+        return self._shortened[name]
 
     def variable(self, name: str, label: str = "") -> ListingColumn:
         """Any variable; an error if there is none. A measured value carries its range mark."""
@@ -81,7 +90,8 @@ class ListingColumns:
             return replace(self.subject(), label=label or "Subject")
         if "arm" in self.records and name == ARM:
             return replace(self.arm(), label=label or "Arm")
-        values = self.data[name].iloc[self.rows]
+        self.data.require(name)
+        values = self.values(name)
         field = ListingColumn(label or self.data.label(name), self.text(name), (name,))
         if is_text(values) or is_date(values):
             return field
@@ -155,9 +165,8 @@ class ListingColumns:
         if "range" in self.records:
             ranges = self.records["range"]
         else:
-            limits = pd.DataFrame({name: self.values(name) for name in ("AVAL", *RANGE_VARIABLES)})
-            ranges = with_range(self._selection, limits, self._dataset)["range"]
-        marks = ranges.map(_MARKS).astype("str")
+            ranges = ranges_at(self._selection, self.rows, self._dataset).unpacked(self.rows)
+        marks = reworded(ranges, _MARKS.get)
         return replace(
             field,
             texts=join([field.texts, marks], ""),
@@ -174,7 +183,7 @@ def _is_result(data: Lookup, name: str) -> bool:
 def rounded_text(values: pd.Series) -> pd.Series:
     """Measurements as text, each `shortened`. Missing stays missing."""
     codes, distinct = pd.factorize(values)
-    texts = pd.array([shortened(value) for value in distinct], dtype="str")
+    texts = pd.array([shortened(value) for value in distinct.tolist()], dtype="str")
     return pd.Series(texts.take(codes, allow_fill=True), index=values.index)
 
 

@@ -14,7 +14,7 @@ from reportgen.clinical.categories import levels
 from reportgen.data.dataset import Lookup
 from reportgen.data.inputs import survey
 from reportgen.data.ordering import as_text
-from reportgen.data.values import ReadOptions, Recoding, recoded
+from reportgen.data.values import Packed, ReadOptions, Recoding, recoded
 from tests.data.sas_catalogue import write_catalogue
 
 ADSL = "USUBJID,SAFFL,TRT01A,EOSSTT\n1,Y,A,2\n2,Y,A,1\n3,Y,A,1"
@@ -66,14 +66,18 @@ def test_codes_count_as_their_labels(small):
     ],
 )
 def test_how_codes_match(name, recorded, labels, read):
-    found, _ = recoded(pd.Series(recorded), Recoding(name, name, name, tuple(labels.items())), ReadOptions())
-    assert (as_text(found.values).fillna(".").tolist(), found.warnings) == (read, ())
+    found, _ = recoded(
+        Packed.of(pd.Series(recorded)), Recoding(name, name, name, tuple(labels.items())), ReadOptions()
+    )
+    assert (as_text(found.values.unpacked()).fillna(".").tolist(), found.warnings) == (read, ())
 
 
 def test_a_decimal_comma_does_not_change_the_numbers():
     recoding, options = Recoding("AVAL", "AVAL", "AVAL", (("BLQ", "0.125"),)), ReadOptions(decimal=",")
-    assert recoded(pd.Series(["1,250", "BLQ"]), recoding, options)[0].values.tolist() == [1.25, 0.125]
-    assert recoded(pd.Series([1.125]), recoding, options)[0].values.tolist() == [1.125]
+    assert recoded(Packed.of(pd.Series(["1,250", "BLQ"])), recoding, options)[
+        0
+    ].values.unpacked().tolist() == [1.25, 0.125]
+    assert recoded(Packed.of(pd.Series([1.125])), recoding, options)[0].values.unpacked().tolist() == [1.125]
 
 
 @given(st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=5), st.sampled_from(["AVAL", "WEIGHT"]))

@@ -24,6 +24,11 @@ def flag(condition: pd.Series, otherwise: str | None = None) -> pd.Series:
     return pd.Series(pd.array(["Y", otherwise], dtype="str").take((~condition).to_numpy(dtype=int)))
 
 
+def is_flagged(data: Lookup, name: str) -> np.ndarray:
+    """Whether each record of a dataset has Y in a flag, which the dataset may lack."""
+    return data.optional(name).packed.each(lambda flags: flags.eq("Y"))
+
+
 def _day(date: str, label: str, data: Lookup) -> Variable | None:
     if not (data.has(date) and data.has("TRTSDT")):
         return None

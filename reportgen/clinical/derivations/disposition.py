@@ -68,7 +68,7 @@ class Disposition:
             values = variable.values.mask(later, ONGOING if name.endswith("STT") else None)
             if name == "EOTSTT":
                 values = values.mask(later & undosed)
-            variables[name] = replace(variable, values=values, texts=texts).take(kept)
+            variables[name] = replace(variable, stored=values, texts=texts).take(kept)
         screening = self.screening
         if screening is not None:
             later = screening["date"] > day
@@ -90,7 +90,7 @@ class Disposition:
         for name, variable in self.variables.items():
             warnings = tuple(_CONCEALED_SCOPES if w in self.scope_warnings else w for w in variable.warnings)
             values = hide(variable.values, self.term_columns) if name.endswith("REAS") else variable.values
-            variables[name] = replace(variable, values=values, warnings=warnings)
+            variables[name] = replace(variable, stored=values, warnings=warnings)
         screening = self.screening
         if screening is not None:
             screening = screening.assign(
@@ -143,7 +143,7 @@ def _from_records(ds: Dataset, study: "Study") -> Disposition:
         if subjects.has("TRTSDT"):
             status = variables["EOTSTT"]
             untreated = first_dose.isna() & status.values.eq(ONGOING)
-            variables["EOTSTT"] = replace(status, values=status.values.mask(untreated))
+            variables["EOTSTT"] = replace(status, stored=status.values.mask(untreated))
     if len(randomised):
         variables["RANDDT"] = _date("RANDDT", randomised.reindex(people))
     if len(deaths := rows[rows["meaning"].eq(DIED)]):

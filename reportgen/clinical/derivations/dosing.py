@@ -1,10 +1,12 @@
 """Whether a record of day 1 was taken before the first dose or after it."""
 
+import re
+
 import pandas as pd
 
 from reportgen.clinical.precision import first_dose_span, time_span
 from reportgen.data.dataset import Lookup
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, text_is
 
 _UNIT = r"(?:h|hrs?|hours?|m|mins?|minutes?)"
 _BEFORE = (
@@ -15,6 +17,7 @@ _AFTER = (
     r"|(?:end of|during|mid).?infus|\beoi\b"
 )
 _AFTER_SOMETHING_ELSE = r"(?i)post(?:ur|erior|.?(?:prandial|meal|exercise|bronch|stand|void|dialysis))"
+_OF_A_DOSE = r"(?i)dos|drug|infus|inject|admin"
 _ELAPSED = (
     rf"(?i)^(?:t?\s*\+?\s*[\d.]+(?:\s*(?:-|to)\s*[\d.]+)?\s*{_UNIT}(?:\s*\d+\s*{_UNIT})?|hours? [\d.]+)$"
 )
@@ -32,14 +35,16 @@ def after_dose(data: Lookup, first_day: pd.Series, dose_time: tuple[pd.Series, p
     """
     rows = first_day.index[first_day]
     point, visit, reference, elapsed = (
-        as_text(data.maybe(name).iloc[rows]) for name in ("ATPT", "AVISIT", "ATPTREF", "--ELTM")
+        as_text(data.at(name, rows)) for name in ("ATPT", "AVISIT", "ATPTREF", "--ELTM")
     )
-    after = _named_after(point) | _named_after(visit) | point.str.contains(_ELAPSED)
-    after |= reference.str.contains(r"(?i)dos|drug|infus|inject|admin") & elapsed.str.match(r"P.*[1-9]")
-    before = point.str.contains(_BEFORE) & ~_named_after(point)
+    after = _named_after(point) | _named_after(visit) | text_is(point, re.compile(_ELAPSED).search)
+    after |= text_is(reference, re.compile(_OF_A_DOSE).search) & text_is(
+        elapsed, re.compile(r"P.*[1-9]").match
+    )
+    before = text_is(point, re.compile(_BEFORE).search) & ~_named_after(point)
     if before.any() and data.has("ATPTN"):
         number = data["ATPTN"].iloc[rows]
-        parameter = as_text(data.maybe("PARAMCD").iloc[rows]).fillna("")
+        parameter = as_text(data.at("PARAMCD", rows)).fillna("")
         after |= number > number.where(before).groupby(parameter).transform("max")
     if dose_time[0].notna().any():
         earliest, latest, dose_earliest, dose_latest = (
@@ -50,4 +55,4 @@ def after_dose(data: Lookup, first_day: pd.Series, dose_time: tuple[pd.Series, p
 
 
 def _named_after(names: pd.Series) -> pd.Series:
-    return names.str.contains(_AFTER) & ~names.str.contains(_AFTER_SOMETHING_ELSE)
+    return text_is(names, lambda name: re.search(_AFTER, name) and not re.search(_AFTER_SOMETHING_ELSE, name))

@@ -52,7 +52,7 @@ def in_analysis_unit(data: Lookup, limits: Variable) -> Variable:
             "limits: variables: {ANRLO: COLUMN, ANRHI: COLUMN}"
         )
     return replace(
-        limits, values=pd.Series(own, limits.values.index), notes=tuple(notes), warnings=tuple(warnings)
+        limits, stored=pd.Series(own, limits.values.index), notes=tuple(notes), warnings=tuple(warnings)
     )
 
 

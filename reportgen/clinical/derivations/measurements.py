@@ -10,6 +10,8 @@ from reportgen.data.tables import Variable
 from reportgen.data.values import typed
 from reportgen.stats.rounding import settled
 
+RANGE_WORDS = ["LOW", "NORMAL", "HIGH"]
+
 
 def _code(data: Lookup) -> Variable | None:
     name = next((name for name in [*data.dataset.candidates("PARAM"), "--TEST"] if _own(data, name)), None)
@@ -60,9 +62,8 @@ def against_limits(
     values: pd.Series, low: pd.Series, high: pd.Series, bound: pd.Series | None = None
 ) -> pd.Series:
     """LOW, NORMAL or HIGH; missing where there is no value, no usable limit, or a `bound` that settles none."""
-    value, lower, upper = settled(values), settled(low), settled(high)
-    unknown = np.isnan(value) | (np.isnan(lower) & np.isnan(upper)) | (lower > upper)
-    codes = np.select([unknown, value < lower, value > upper], [-1, 0, 2], 1)
+    codes = range_codes(settled(values), settled(low), settled(high))
+    value, unknown = values.to_numpy(dtype=float), codes < 0
     if bound is not None and (rows := bound.notna().to_numpy() & ~unknown).any():
         results, lower, upper = (values[rows], bound[rows]), low[rows], high[rows]
         lower = lower.mask((lower.to_numpy() == 0) & (value[rows] > 0))  # "<3" is within a range of 0 to 20
@@ -70,8 +71,16 @@ def against_limits(
         codes[rows] = np.select(
             [meets(*results, "<", lower), meets(*results, ">", upper), doubt], [0, 2, -1], 1
         )
-    words = pd.array(["LOW", "NORMAL", "HIGH"], dtype="str")
-    return pd.Series(words.take(codes, allow_fill=True), index=values.index)
+    return pd.Series(pd.array(RANGE_WORDS, dtype="str").take(codes, allow_fill=True), index=values.index)
+
+
+def range_codes(value: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """The place in RANGE_WORDS of each exact result, or -1. All three must be `settled`."""
+    codes = np.ones(len(value), np.int8)
+    codes[value > upper] = 2
+    codes[value < lower] = 0
+    codes[np.isnan(value) | (np.isnan(lower) & np.isnan(upper)) | (lower > upper)] = -1
+    return codes
 
 
 def _range_flag(data: Lookup) -> Variable | None:

@@ -28,7 +28,7 @@ def _urine_apart(data: Lookup, codes: Variable) -> Variable:
     note = (
         f"A urine test that has a blood test's code is a parameter of its own, with {URINE} after the code."
     )
-    return replace(codes, values=values.mask(apart, values + URINE), notes=(*codes.notes, note))
+    return replace(codes, stored=values.mask(apart, values + URINE), notes=(*codes.notes, note))
 
 
 def _reported_terms(data: Lookup, terms: Variable) -> Variable:
@@ -57,7 +57,7 @@ def _from_first_dose(data: Lookup, days: Variable) -> Variable:
     )
     recounted = study_day(date_of(days.values, start), dose).fillna(days.values)
     note = f"{days.column} counts from RFSTDTC. Study days were recounted, so that day 1 is that of the first dose."
-    return replace(days, values=recounted, notes=(*days.notes, note))
+    return replace(days, stored=recounted, notes=(*days.notes, note))
 
 
 REFINEMENTS: dict[str, Refinement] = {

@@ -20,7 +20,7 @@ from reportgen.config.expressions.tree import (
 from reportgen.data.dataset import Lookup
 from reportgen.data.expressions.arithmetic import Operation, Term
 from reportgen.data.expressions.comparisons import compared
-from reportgen.data.tables import is_text
+from reportgen.data.tables import Variable, is_text
 from reportgen.errors import InputError, some
 
 
@@ -101,6 +101,8 @@ class _Evaluation:
         return _constant(expression, len(live))
 
     def _test(self, test: Test, live: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if isinstance(test.left, Name) and isinstance(test.right, Constant):
+            return self._test_of_column(test, self._data.variable(test.left.name))
         if self._last_side is None or self._last_side[0] is not test.left:  # `in` repeats its left side
             self._last_side = test.left, self._side(test.left, live)
         left = self._last_side[1]
@@ -112,6 +114,12 @@ class _Evaluation:
         if test.left is None or test.right is None or _asks_for_flag(test):
             return holds, ~self.every
         return holds, self.every & (left.isna().to_numpy() | right.isna().to_numpy())
+
+    def _test_of_column(self, test: Test, variable: Variable) -> tuple[np.ndarray, np.ndarray]:
+        """Each distinct value is compared with the constant once."""
+        right, reading = self._side(test.right, self.every), self._data.dataset.reading
+        holds = variable.packed.each(lambda left: compared(test, left, right, reading, self._warn))
+        return holds, ~self.every if test.right is None or _asks_for_flag(test) else variable.missing
 
     def _side(self, operand: Operand, live: np.ndarray) -> pd.Series:
         return _constant(operand, 1) if isinstance(operand, Constant) else self.values(operand, live)

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -19,7 +20,7 @@ from reportgen.data.readers import dataset_json, delimited, parquet, sas7bdat, w
 from reportgen.data.readers.encodings import NAME_IT
 from reportgen.data.readers.files import format_of
 from reportgen.data.readers.source import COPY_AGAIN, OpenedFile
-from reportgen.data.values import Labels, ReadOptions, Recoding, recoded
+from reportgen.data.values import Labels, Packed, ReadOptions, Recoding, recoded
 from reportgen.data.vocabulary import OTHER_NAMES
 from reportgen.errors import InputError, Problem, some
 
@@ -49,11 +50,17 @@ _NUMBER = r"-?\d+(\.\d+)?"
 class FileData:
     """One file's data. Every column is `str`, float64 or datetime64[us]."""
 
-    frame: pd.DataFrame
+    columns: dict[str, Packed]
+    rows: int
     labels: dict[str, str]
     warnings: tuple[str, ...]
     texts: dict[str, pd.Series]  # for listings: the text of values that are missing in `frame`, such as <5
     orders: dict[str, tuple[str, ...]]  # the categories of coded columns, in the order of their codes
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        values = {name: column.unpacked() for name, column in self.columns.items()}
+        return pd.DataFrame(values, pd.RangeIndex(self.rows), copy=False)
 
 
 def column_names(path: Path, options: ReadOptions) -> dict[str, str]:
@@ -85,8 +92,8 @@ def read(
         }
         positions = [at for at in uses if uses[at]]
         loaded = source.load(positions or [0]) if names else []  # one column at least, to count the rows
-        index = pd.RangeIndex(len(loaded[0]) if loaded else 0)
-        values: dict[str, pd.Series] = {}
+        rows = len(loaded[0]) if loaded else 0
+        values: dict[str, Packed] = {}
         texts: dict[str, pd.Series] = {}
         orders: dict[str, tuple[str, ...]] = {}
         warnings = [f"{path.name}: {warning}" for warning in source.warnings]
@@ -102,19 +109,21 @@ def read(
             for recoding in uses[at]:
                 name = recoding.name
                 try:
-                    column, orders[name] = recoded(raw.to_pandas(), recoding, source.options, sas_format)
+                    column, orders[name] = recoded(
+                        Packed.of(raw.to_pandas()), recoding, source.options, sas_format
+                    )
                 except InputError as error:
                     problems += error.problems
                     continue
-                if name in values and not column.values.equals(values[name]):
+                if name in values and not column.values.unpacked().equals(values[name].unpacked()):
                     problems.append(
                         f"Two columns are named {name}, and their values differ. Rename or remove one."
                     )
                 values[name] = column.values
                 warnings += [f"{path.name}: {warning}" for warning in column.warnings]
                 if column.texts is not None:
-                    texts[name] = column.texts
-        if "USUBJID" in values and values["USUBJID"].eq("USUBJID").any():
+                    texts[name] = column.texts.unpacked()
+        if "USUBJID" in values and values["USUBJID"].distinct.eq("USUBJID").any():
             problems.append(
                 "The header comes again among the rows, as when files are joined. Remove it there, or list"
                 " the separate files under `files:` for this dataset in the study file."
@@ -122,9 +131,7 @@ def read(
         if problems:
             raise InputError(*problems)
     labels = {name: label for name, label in _labels(source).items() if name in values}
-    return FileData(
-        pd.DataFrame(values, index, copy=False), labels, tuple(dict.fromkeys(warnings)), texts, orders
-    )
+    return FileData(values, rows, labels, tuple(dict.fromkeys(warnings)), texts, orders)
 
 
 def _without_errors(

@@ -9,10 +9,11 @@ import pandas as pd
 from pandas.api.types import is_float_dtype
 
 from reportgen.data.values import numbers, text
-from reportgen.data.values.columns import Typed, typed
+from reportgen.data.values.columns import Typed, typed, typed_packed
 from reportgen.data.values.distinct import Distinct
 from reportgen.data.values.names import Role, role_of
 from reportgen.data.values.options import ReadOptions
+from reportgen.data.values.packed import Packed
 from reportgen.errors import InputError
 
 Labels = tuple[tuple[str, str], ...]
@@ -45,13 +46,13 @@ class Recoding:
 
 
 def recoded(
-    series: pd.Series, recoding: Recoding, options: ReadOptions, sas_format: Labels = ()
-) -> tuple[Typed, tuple[str, ...]]:
+    packed: Packed, recoding: Recoding, options: ReadOptions, sas_format: Labels = ()
+) -> tuple[Typed[Packed], tuple[str, ...]]:
     """The typed column, and its categories in the order of the labels."""
     name = recoding.typed_as
     if not (recoding.labels or sas_format):
-        return typed(series, name, options), ()
-    column = Distinct.of(series)
+        return typed_packed(packed, name, options), ()
+    column = Distinct.of(packed)
     numeric = is_float_dtype(column.values)
     options = replace(options, decimal=None) if numeric else options
     recorded = text.as_text(column.values)
@@ -59,9 +60,10 @@ def recoded(
     shown = _labels_of(recorded, usable, options).fillna(recorded)
     given = _given(recorded, shown, recoding.labels, name, options)
     if usable or recoding.labels:
-        series = column.spread(given.fillna(shown))
-        series = series.fillna(blank) if (blank := dict(recoding.labels).get("")) else series
-    found = typed(series, name, options)
+        packed = column.spread(given.fillna(shown))
+        if blank := dict(recoding.labels).get(""):
+            packed = packed.mapped(lambda values: values.fillna(blank))
+    found = typed_packed(packed, name, options)
     if numeric and not usable:
         found = found._replace(
             warnings=(*found.warnings, *_missing_codes(column, given.isna(), sas_format, recoding.column))
@@ -69,14 +71,14 @@ def recoded(
     order = [label for _, label in recoding.labels]
     if usable and given.isna().any():
         order = [*_in_order_of_codes(usable, recoding.labels, name), *order]
-    return found, categories(order, found.values, name)
+    return found, categories(order, found.values.distinct, name)
 
 
 def categories(labels: Iterable[str], values: pd.Series, name: str) -> tuple[str, ...]:
     """The labels as a column of this name and with these values spells them, each once."""
-    listed = pd.Series([label for label in labels if label], dtype="str")
-    if listed.empty or values.dtype != "str":
+    if not (given := [label for label in labels if label]) or values.dtype != "str":
         return ()
+    listed = pd.Series(given, dtype="str")
     if role_of(name) is not Role.UNKNOWN:
         listed = text.as_text(typed(listed, name, ReadOptions()).values).dropna()
     present = set(values.dropna().unique())

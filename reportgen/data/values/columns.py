@@ -2,7 +2,7 @@
 
 import json
 import re
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,26 +13,40 @@ from reportgen.data.values.date_text import iso_texts, look_like_dates
 from reportgen.data.values.distinct import DATETIME, Distinct
 from reportgen.data.values.names import Role, role_of
 from reportgen.data.values.options import ReadOptions
+from reportgen.data.values.packed import Packed
 from reportgen.errors import some
 
 _DATE_ROLES = (Role.DATE, Role.DATETIME, Role.ISO_DATE)
 _RESULT, _BOUND = r"AVAL|..STRESN", r"([<>]=?|[≤≥])\s*\d+(\.\d+)?"
 
 
-class Typed(NamedTuple):
-    values: pd.Series
-    texts: pd.Series | None = None  # the original text of the values that became missing
+Held = TypeVar("Held", pd.Series, Packed)
+
+
+class Typed(NamedTuple, Generic[Held]):
+    values: Held
+    texts: Held | None = None  # the original text of the values that became missing
     warnings: tuple[str, ...] = ()
 
 
-def typed(series: pd.Series, name: str, options: ReadOptions) -> Typed:
+def typed(series: pd.Series, name: str, options: ReadOptions) -> Typed[pd.Series]:
     """The column as `str`, float64 or datetime64[us], by the rules for the upper-case name `name`."""
     role = role_of(name)
     if series.dtype == "float64" and role in (Role.NUMBER, Role.UNKNOWN):
         finite = np.isfinite(series)
         if role is Role.NUMBER or finite.any():
             return Typed(series.where(finite))
-    column = Distinct.of(series)
+    return unpacked(typed_packed(Packed.of(series), name, options), series.index)
+
+
+def unpacked(column: Typed[Packed], index: pd.Index) -> Typed[pd.Series]:
+    texts = None if column.texts is None else column.texts.unpacked(index)
+    return Typed(column.values.unpacked(index), texts, column.warnings)
+
+
+def typed_packed(packed: Packed, name: str, options: ReadOptions) -> Typed[Packed]:
+    """Like `typed`. Each of the column's distinct values must be in some row."""
+    role, column = role_of(name), Distinct.of(packed)
     if role is Role.UNKNOWN:
         role = _role_by_value(column.values, name, options)
     if role is Role.NUMBER:
@@ -75,7 +89,7 @@ def _role_by_value(values: pd.Series, name: str, options: ReadOptions) -> Role:
     return Role.RESULT
 
 
-def _numbers(column: Distinct, name: str, options: ReadOptions) -> Typed:
+def _numbers(column: Distinct, name: str, options: ReadOptions) -> Typed[Packed]:
     if is_float_dtype(column.values):
         return Typed(column.spread(column.values))
     texts = text.as_text(column.values)
@@ -94,8 +108,10 @@ def _numbers(column: Distinct, name: str, options: ReadOptions) -> Typed:
     return Typed(column.spread(parsed), column.spread(texts.where(lost)), (warning,) if unread.any() else ())
 
 
-def _dates(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typed:
+def _dates(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typed[Packed]:
     values = column.values
+    if values.dtype == DATETIME and role is not Role.ISO_DATE and not values.dt.year.ge(9999).any():
+        return Typed(column.spread(values.dt.normalize() if role is Role.DATE else values))
     none = pd.Series(False, values.index)
     if values.dtype == DATETIME:
         written, short_year = dates.datetime_text(values), none
@@ -134,7 +150,7 @@ def _dates(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typ
     return Typed(column.spread(moments), column.spread(shown.where(lost)) if lost.any() else None, warnings)
 
 
-def _texts(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typed:
+def _texts(column: Distinct, name: str, role: Role, options: ReadOptions) -> Typed[Packed]:
     texts = text.as_text(column.values)
     warnings: tuple[str, ...] = ()
     if role is Role.IDENTIFIER:

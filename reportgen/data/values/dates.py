@@ -8,6 +8,7 @@ from reportgen.data.values.date_text import IsoTexts, iso_texts
 from reportgen.data.values.distinct import DATETIME, Distinct
 from reportgen.data.values.numbers import half_width, number_text, parse_numbers
 from reportgen.data.values.options import ReadOptions
+from reportgen.data.values.packed import Packed
 
 DAY_SECONDS = 86_400
 _SAS_EPOCH = np.datetime64("1960-01-01", "us")
@@ -68,6 +69,9 @@ def whole_dates(iso: pd.Series) -> pd.Series:
 
 def iso_bounds(iso: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The first and last day that each ISO text may stand for; missing if it has no year or is no date."""
+    if iso.isna().all():
+        never = pd.Series(index=iso.index, dtype=DATETIME)
+        return never, never
     start, end = iso.str.replace("/.*", "", regex=True), iso.str.replace(".*/", "", regex=True)
     return _bound(start, last=False), _bound(end, last=True)
 
@@ -88,10 +92,10 @@ def date_bounds(series: pd.Series) -> tuple[pd.Series, pd.Series]:
 
     A whole date is its own bounds, with its time of day if it has one.
     """
-    distinct = Distinct.of(series)
+    distinct = Distinct.of(Packed.of(series))
     if distinct.values.dtype == DATETIME:
         earliest = latest = distinct.values
     else:
         values = distinct.values
         earliest, latest = iso_bounds(number_text(values) if is_float_dtype(values) else values)
-    return distinct.spread(earliest), distinct.spread(latest)
+    return distinct.spread(earliest).unpacked(series.index), distinct.spread(latest).unpacked(series.index)

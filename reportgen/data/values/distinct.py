@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_datetime64_any_dtype, is_float_dtype, is_integer_dtype
 
+from reportgen.data.values.packed import Packed
+
 DATETIME = "datetime64[us]"
 # Word processors and web pages leave these behind, and `strip` does not count them as space.
 _INVISIBLE = "[\x00\u200b\u200e\u200f\u2060\ufeff]"
@@ -17,25 +19,24 @@ class Distinct:
 
     values: pd.Series
     codes: np.ndarray
-    index: pd.Index
 
     @classmethod
-    def of(cls, column: pd.Series) -> "Distinct":
-        codes, uniques = pd.factorize(column)
-        values = _plain(pd.Series(uniques).infer_objects())
+    def of(cls, column: Packed) -> "Distinct":
+        values, codes = _plain(column.distinct.infer_objects()), column.codes
         # Blanks are taken out, so that rules see only real values.
         present = values.notna().to_numpy()
-        if not present.all():
-            codes = np.append(np.where(present, present.cumsum() - 1, -1), -1)[codes]
-        return cls(values[present].reset_index(drop=True), codes, column.index)
+        if present.all():
+            return cls(values, codes)
+        codes = np.append(np.where(present, present.cumsum() - 1, -1), -1).astype(codes.dtype)[codes]
+        return cls(values[present].reset_index(drop=True), codes)
 
-    def spread(self, values: pd.Series) -> pd.Series:
+    def spread(self, values: pd.Series) -> Packed:
         """The full column, given what each distinct value became."""
-        return pd.Series(values.array.take(self.codes, allow_fill=True), self.index, values.dtype, copy=False)
+        return Packed.spread(values, self.codes)
 
     def counts(self) -> pd.Series:
         """How many rows hold each distinct value."""
-        return pd.Series(np.bincount(self.codes + 1, minlength=len(self.values) + 1)[1:])
+        return pd.Series(np.bincount(self.codes[self.codes >= 0], minlength=len(self.values)))
 
     def rows(self, chosen: pd.Series) -> int:
         """How many rows hold one of the chosen distinct values."""

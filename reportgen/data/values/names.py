@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum, auto
+from functools import lru_cache
 
 
 class Role(Enum):
@@ -46,6 +47,7 @@ _PATTERNS = {
 _COMPILED = {role: re.compile(pattern, re.VERBOSE) for role, pattern in _PATTERNS.items()}
 
 
+@lru_cache(maxsize=4096)
 def role_of(name: str) -> Role:
     """The role of an upper-case variable name."""
     return next((role for role, pattern in _COMPILED.items() if pattern.fullmatch(name)), Role.UNKNOWN)

@@ -157,7 +157,9 @@ def _baselines(selection: Selection, options: GrassOptions) -> Iterator[_Baselin
             selection, options, ["BASE"], dataset=dataset, parameters=[code], bounds=True
         ):
             records = series.records
-            values = baseline_values(records.assign(AVAL=selection.data(dataset)["AVAL"]))
+            values = baseline_values(
+                records.assign(AVAL=selection.data(dataset).variable("AVAL").at(records.index))
+            )
             bounded = records.loc[records["bound"].notna() & records["ABLFL"].eq("Y"), "subject"]
             yield _Baseline(f"{series.title} at baseline", values, series.keys, list(bounded))
 

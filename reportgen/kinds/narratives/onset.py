@@ -6,7 +6,7 @@ import pandas as pd
 
 from reportgen.clinical import notable
 from reportgen.clinical.derived_records import is_derived
-from reportgen.clinical.ranges import with_range
+from reportgen.clinical.ranges import ranges_at
 from reportgen.data.vocabulary import MEASUREMENT_DATASETS
 from reportgen.kinds.narratives.reading import NarratedRecords
 from reportgen.kinds.narratives.wording import briefly_dated, in_running_text, one_line
@@ -66,8 +66,7 @@ def values_near(records: NarratedRecords, onsets: pd.DataFrame, days: int) -> di
         if not (data.dataset.key and any(map(data.has, RANGE_VARIABLES))):
             continue
         fields = records.fields(dataset)
-        limits = pd.DataFrame({name: fields.values(name) for name in ("AVAL", *RANGE_VARIABLES)})
-        is_normal = with_range(selection, limits, dataset)["range"].eq("NORMAL")
+        is_normal = ranges_at(selection, fields.rows, dataset).unpacked(fields.rows).eq("NORMAL")
         when = records.times(fields, "ADT")
         timed = fields.records[["subject"]].assign(since=when["earliest"], until=when["latest"])
         found = (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -17,8 +18,9 @@ from reportgen.clinical.ranges import baseline_categories, range_categories
 from reportgen.clinical.scales import RANGES, Scale, category_codes, known_scale, scale_of
 from reportgen.config.fields import Words
 from reportgen.data.dataset import Lookup
-from reportgen.data.ordering import MISSING
-from reportgen.data.values import as_number
+from reportgen.data.ordering import MISSING, reworded
+from reportgen.data.tables import Variable
+from reportgen.data.values import Packed, as_number
 from reportgen.errors import some
 from reportgen.kinds.shift_table.grades import worsened_grades
 from reportgen.plugin import (
@@ -107,15 +109,16 @@ def compute(selection: Selection, options: ShiftOptions) -> Iterator[Results]:
 
 def _shifts(selection: Selection, options: ShiftOptions) -> Iterator[_Shifts]:
     data, name = selection.data(), options.category
-    categories = as_text(data[name]) if name else range_categories(data)
+    categories = data.variable(name).packed.mapped(as_text) if name else range_categories(data)
     baselines = baseline_categories(data, categories, name)
     categories, baselines = _in_one_case(categories, baselines)
-    parameter = as_text(data.maybe("PARAMCD")).fillna("")
+    parameter = data.optional("PARAMCD").packed.mapped(lambda codes: as_text(codes).fillna(""))
     # Parameters on one scale of grades or ranges have the same columns, whichever of them each reaches.
-    shared = known_scale(categories.dropna().unique() if name else RANGES)
+    shared = known_scale(categories.present if name else RANGES)
     if name and (options.order or not shared or shared.name not in ("grade", "range", "severity")):
         shared = None
-    abnormal = set(parameter[categories.eq("Abnormal") | baselines.eq("Abnormal")].unique())
+    is_abnormal = _is(categories, "Abnormal") | _is(baselines, "Abnormal")
+    abnormal = set(parameter.take(np.flatnonzero(is_abnormal)).present)
     want = [name] if name else RANGE_VARIABLES
     for series in measurements(selection, options, want, worst=True, any_unit=True, categories=categories):
         if series.records.empty:
@@ -128,53 +131,70 @@ def _shifts(selection: Selection, options: ShiftOptions) -> Iterator[_Shifts]:
         if not name and series.code in abnormal:
             scale = known_scale([*RANGES, "Abnormal"])
         if scale is None:
-            own = categories[parameter.eq(series.code)].dropna()
+            own = Variable(categories).at(np.flatnonzero(_is(parameter, series.code))).dropna()
             if not options.parameters and as_number(own.drop_duplicates()).count() > _MOST_NUMBERS:
                 selection.note(f"Parameters whose {name} holds measured numbers are left out.")
                 continue
             scale = scale_of(own.unique(), options.order, category_codes(data, str(name), own))
         subjects = _subjects(selection, options, series.records, scale)
-        subjects.index = pd.Index(subjects.pop("row").to_numpy())
-        subjects["baseline"] = baselines.iloc[subjects.index].fillna(MISSING).array
+        subjects["baseline"] = baselines.array_at(subjects.index).fillna(MISSING)
         yield _Shifts(series.emptied(), scale, subjects)
 
 
-def _in_one_case(categories: pd.Series, baselines: pd.Series) -> tuple[pd.Series, pd.Series]:
+def _is(texts: Packed, text: str) -> np.ndarray:
+    return texts.each(lambda own: own.eq(text))
+
+
+def _in_one_case(categories: Packed, baselines: Packed) -> tuple[Packed, Packed]:
     """Both with each category in the letter case that it has most often."""
-    texts = [*categories.value_counts().index, *baselines.dropna().unique()]
+    counts = dict(zip(categories.distinct, categories.counts, strict=True))
+    texts = [*sorted(categories.present, key=lambda text: -counts[text]), *baselines.present]
     usual = {text.upper(): text for text in reversed(texts)}
-    others = {text: usual[text.upper()] for text in texts if usual[text.upper()] != text}
-    return (categories.replace(others), baselines.replace(others)) if others else (categories, baselines)
+
+    def respelt(own: pd.Series) -> pd.Series:
+        return reworded(own, lambda text: usual[text.upper()])
+
+    return categories.mapped(respelt), baselines.mapped(respelt)
 
 
 def _subjects(
     selection: Selection, options: ShiftOptions, records: pd.DataFrame, scale: Scale
 ) -> pd.DataFrame:
-    """For each subject in each group, the `level` that counts and its record's `row`: one for each direction."""
-    in_order = in_time_order(
-        Lookup(selection.data().dataset), records.index.to_numpy(), numbered(records["subject"])
-    )
-    rows = whose(records).assign(level=records["category"], row=records.index).loc[in_order]
-    rows = selection.arms.spread(rows, total=False).reset_index(drop=True)
-    who = rows.groupby(_WHO, observed=True).ngroup()
-    is_result = ~rows["level"].isin(scale.no_result)
-    rows = rows[is_result | ~is_result.groupby(who).transform("any")]
+    """For each subject in each group, the `level` that counts, one for each direction. The index is its record."""
+    subject = numbered(records["subject"])
+    in_order = in_time_order(Lookup(selection.data().dataset), records.index.to_numpy(), subject)
+    at = records.index.get_indexer(in_order)
+    rows = selection.arms.spread(whose(records).assign(level=records["category"]).iloc[at], total=False)
+    who, level = numbered(rows["subject"], rows["arm"]), Packed.of(rows["level"])
+
+    def of_any(marked: np.ndarray) -> np.ndarray:
+        """Whether any row of the same subject in the same group is marked."""
+        return np.bincount(who[marked], minlength=len(who))[who] > 0
+
+    def last(kept: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        return kept[~pd.Index(groups[kept]).duplicated(keep="last")]
+
+    is_result = level.each(lambda own: ~own.isin(scale.no_result))
+    counts = is_result | ~of_any(is_result)
+    kept = np.flatnonzero(counts)
     if options.to == "last":
-        return rows.drop_duplicates(_WHO, keep="last")
-    rank = rows["level"].map(scale.ranks).astype(float).fillna(0)
-    side = np.sign(rank) if min(scale.ranks.values(), default=0) < 0 else 0 * rank
-    side = side.mask(rank.abs() < 1, 0)  # merely abnormal is in neither direction
-    rows = rows.assign(side=side, who=who).loc[rank.abs().sort_values(kind="stable").index]
-    each = rows.groupby("who")
-    doubtful = rows["level"].isin(scale.unranked).groupby(rows["who"]).transform("any")
-    doubtful &= each["level"].transform("nunique") > 1
-    rows["level"], rows["side"] = rows["level"].mask(doubtful, _UNRANKED), rows["side"].mask(doubtful, 0)
-    rows = rows[rows["side"].ne(0) | rows["side"].eq(0).groupby(rows["who"]).transform("all")]
-    rows = rows.drop_duplicates(["who", "side"], keep="last")
+        return rows.iloc[last(kept, who)]
+    rank = level.each(lambda own: [float(scale.ranks.get(text, 0)) for text in own])
+    side = np.sign(rank).astype(int) * (min(scale.ranks.values(), default=0) < 0)
+    side[np.abs(rank) < 1] = 0  # merely abnormal is in neither direction
+    kept = kept[np.argsort(np.abs(rank[kept]), kind="stable")]
+    one = np.zeros(len(who), level.codes.dtype)
+    one[who[kept]] = level.codes[kept]
+    doubtful = of_any(counts & level.each(lambda own: own.isin(scale.unranked)))
+    doubtful &= of_any(counts & (level.codes != one[who]))
+    side[doubtful] = 0
+    kept = last(kept[((side != 0) | ~of_any(counts & (side != 0)))[kept]], 3 * who + side)
+    both = np.zeros(len(who), dtype=bool)
     if scale.name == "range" and max(map(abs, scale.ranks.values())) <= 1:
-        rows["level"] = rows["level"].mask(rows.duplicated("who", keep=False), _BOTH)
-        rows = rows.drop_duplicates("who", keep="last")
-    return rows.drop(columns=["side", "who"])
+        both = np.bincount(who[kept], minlength=len(who))[who] > 1
+        kept = last(kept, who)
+    rows = rows.iloc[kept]
+    return rows.assign(level=rows["level"].mask(doubtful[kept], _UNRANKED).mask(both[kept], _BOTH))
 
 
 def _having(found: Sequence[_Shifts], level: str) -> list[_Shifts]:
@@ -216,7 +236,7 @@ def _table(
             table.heading(f"{series.title}: {'categories' if options.category else 'ranges'} {NOT_COLLECTED}")
             continue
         starts = list(dict.fromkeys([*categories, *sorted(subjects["baseline"].unique()), TOTAL]))
-        grid = pd.MultiIndex.from_product([starts, ends], names=["baseline", "level"]).to_frame()
+        grid = pd.DataFrame(product(starts, ends), columns=["baseline", "level"])
         with_margins = subjects
         for margin in grid:
             with_margins = pd.concat([with_margins, with_margins.assign(**{margin: TOTAL})])
