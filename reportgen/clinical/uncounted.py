@@ -1,20 +1,17 @@
 """The rows that a selection does not count, and what it says of them."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reportgen.clinical.footnotes import counted, stated
+from reportgen.clinical.narrowing import Narrowing
 from reportgen.clinical.records import exclusions
 from reportgen.data.dataset import Lookup
 from reportgen.errors import InputError
 
-if TYPE_CHECKING:
-    from reportgen.clinical.selection import Selection
 
-
-def only_records(selection: "Selection", data: Lookup, kept: np.ndarray, asked: Sequence[str]) -> np.ndarray:
+def only_records(selection: Narrowing, data: Lookup, kept: np.ndarray, asked: Sequence[str]) -> np.ndarray:
     """Takes out the rows that are no records, unless the output reads the variable that marks them."""
     dataset = data.dataset
     for exclusion in exclusions(dataset):
@@ -40,7 +37,7 @@ def only_records(selection: "Selection", data: Lookup, kept: np.ndarray, asked: 
     return kept
 
 
-def check_strays(selection: "Selection", data: Lookup) -> None:
+def check_strays(selection: Narrowing, data: Lookup) -> None:
     """Warns of records whose subjects are not in the study. It is an error if no subject is."""
     if not (strays := data.dataset.positions < 0).any():
         return

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from reportgen import InputError
-from reportgen.builder.steps.planning import _shared_key
+from reportgen.builder.steps.opening import data_key
 from reportgen.data.inputs import survey
 from reportgen.data.ordering import as_text
 
@@ -124,7 +124,7 @@ def test_settings_go_by_the_name_of_the_file_as_variables_do(small):
 
 def test_cache_keys_and_the_columns_to_read_follow_the_expression(study):
     configs = [deriving(study, adsl={"X": text}).open().config for text in ("2*odd", "3*odd")]
-    assert len({_shared_key(config, survey(config)) for config in configs}) == 2
+    assert len({data_key(config, survey(config)) for config in configs}) == 2
     assert "ODD" in configs[0].words
 
 

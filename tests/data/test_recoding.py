@@ -83,9 +83,9 @@ def test_a_decimal_comma_does_not_change_the_numbers():
 @given(st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=5), st.sampled_from(["AVAL", "WEIGHT"]))
 def test_unlisted_numbers_stay_exactly(numbers, name):
     found, _ = recoded(
-        pd.Series([*numbers, 9e13]), Recoding(name, name, name, (("9e13", ""),)), ReadOptions()
+        Packed.of(pd.Series([*numbers, 9e13])), Recoding(name, name, name, (("9e13", ""),)), ReadOptions()
     )
-    assert found.values.dropna().tolist() == numbers
+    assert found.values.unpacked().dropna().tolist() == numbers
 
 
 @pytest.mark.parametrize("key", ["AESEV", "GRADING"])
