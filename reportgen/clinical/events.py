@@ -11,7 +11,7 @@ from reportgen.clinical.checks.safety import UNFLAGGED_SERIOUS
 from reportgen.clinical.emergence import is_emergent
 from reportgen.clinical.queries import memberships, query_note
 from reportgen.clinical.selection import Selection
-from reportgen.clinical.seriousness import SIGNS_OF_DEATH, is_fatal
+from reportgen.clinical.seriousness import SIGNS_OF_DEATH, fatal_is_known, is_fatal
 from reportgen.clinical.severity_scale import SEVERE
 from reportgen.clinical.terminology import (
     ACTION,
@@ -30,7 +30,7 @@ from reportgen.errors import nearest
 NO_ACTION_NOTE = "The action taken with the study treatment was not collected."
 CATEGORIES = {
     "serious": ("were serious", ("AESER",)),
-    "fatal": ("were fatal", ("AEOUT", "AESDTH", "AETOXGR")),
+    "fatal": ("were fatal", ("AEOUT", "AESDTH")),
     "related": ("were related to the treatment", ("AEREL",)),
     "severe": ("were severe, or of grade 3 or worse", ("AESEV", "AETOXGR")),
     "discontinuation": ("led to the treatment being withdrawn", ("AEACN",)),
@@ -100,6 +100,8 @@ def _chosen(selection: Selection, events: pd.DataFrame, options: EventChoice) ->
         kept = led_to(
             selection, events, "discontinuation" if options.only == "discontinuation" else "dose change"
         )
+    elif options.only == "fatal":
+        kept = events["fatal"] if fatal_is_known(data) else None
     elif len(data.dataset) and not any(map(data.has, variables)):
         kept = None
     elif options.only == "severe":

@@ -29,6 +29,13 @@ def signs_of_death(data: Lookup) -> pd.DataFrame:
     return pd.DataFrame({name: data.maybe(name) for name in SIGNS_OF_DEATH})
 
 
+def fatal_is_known(data: Lookup) -> bool:
+    """Whether fatal events can be counted. A grade of 5 shows one, but lower grades cannot show that there was none."""
+    return (
+        data.has("AEOUT") or data.has("AESDTH") or bool(is_fatal(signs_of_death(Lookup(data.dataset))).any())
+    )
+
+
 def criteria_met(data: Lookup) -> pd.DataFrame:
     """Whether each event of a whole dataset meets each criterion of seriousness. The columns are their words."""
     flags = {words: as_text(data.maybe(name)).eq("Y") for name, words in CRITERIA.items()}

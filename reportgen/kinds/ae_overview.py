@@ -13,7 +13,7 @@ from reportgen.clinical.checks.doses import MISDOSED
 from reportgen.clinical.checks.safety import CONFLICTING_DEATHS, UNFLAGGED_SERIOUS
 from reportgen.clinical.events import NO_ACTION_NOTE, any_event, led_to
 from reportgen.clinical.footnotes import stated
-from reportgen.clinical.seriousness import FATAL_RULE, is_unflagged
+from reportgen.clinical.seriousness import FATAL_RULE, fatal_is_known, is_unflagged
 from reportgen.clinical.severity_scale import SEVERE
 from reportgen.clinical.terminology import RELATED_NOTE
 from reportgen.config.event_choice import EventChoice
@@ -88,15 +88,14 @@ class _Sorted:
         scales = [name for name in _WORST if data.has(name)] or ["AESEV"]
         graded = {name: severity.graded(selection, events, name) for name in scales}
         criteria = {name: as_text(events[flag]).eq("Y") for name, flag in _CRITERIA.items()}
-        # A grade of 5 can show that an event was fatal, but other grades cannot show that none was.
-        by_grade = ["AETOXGR", "AESEV"] if events["fatal"].any() else []
+        has_fatal = fatal_is_known(data) or given(events["fatal"], "AESDTH", "AEOUT") is not None
         chosen = {
             "any": pd.Series(True, events.index),
             "related": given(events["related"], "AEREL"),
             "serious": given(events["serious"], "AESER"),
             "serious_related": given(events["serious"] & events["related"], "AEREL"),
-            "serious_fatal": given(events["serious"] & events["fatal"], "AESDTH", "AEOUT", *by_grade),
-            "fatal": given(events["fatal"], "AESDTH", "AEOUT", *by_grade),
+            "serious_fatal": events["serious"] & events["fatal"] if has_fatal else None,
+            "fatal": events["fatal"] if has_fatal else None,
         }
         chosen |= {name: given(events["serious"] & met, _CRITERIA[name]) for name, met in criteria.items()}
         if chosen["serious"] is not None and (unflagged := is_unflagged(data).iloc[events.index]).any():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reportgen.clinical.categories import by_frequency
 from reportgen.clinical.deaths import DEATH_RULE, deaths_are_known
 from reportgen.clinical.emergence import is_emergent
+from reportgen.clinical.seriousness import fatal_is_known
 from reportgen.config.options import EVERYONE, Population
 from reportgen.plugin import (
     ComparisonOptions,
@@ -72,11 +73,7 @@ def _fatal_events(selection: Selection, table: SummaryTable) -> None:
     if (fatal & ~emergent).any():
         parts["not_emergent"] = ("Fatal event that was not treatment-emergent", events[fatal & ~emergent])
     for category, (label, rows) in parts.items():
-        if (
-            rows.empty
-            and len(events)
-            and not any(map(selection.data("adae").has, ["AEOUT", "AESDTH", "AETOXGR"]))
-        ):
+        if len(events) and not fatal_is_known(selection.data("adae")):
             table.not_collected(label)
             continue
         table.count_row(label, rows, {"category": category}, strong=True, source=_EVENTS)

@@ -88,3 +88,19 @@ def test_what_the_last_meeting_lacked_is_not_zero(small):
     ran = study.but(previous={"folder": str(earlier.folder / "data")}).run(kind="ae_overview", previous=True)
     assert ran.row("Serious")[:2] == ["not collected", "1 (50.0)"]
     assert ran.row("Any adverse event")[:2] == ["1 (50.0)", "1 (50.0)"]
+
+
+def test_grades_below_5_do_not_show_that_no_event_was_fatal(small):
+    study = small(adsl=ADSL, adae="USUBJID,AEDECOD,AETOXGR\n1,Rash,2")
+    assert set(study.run(kind="ae_overview").row("Fatal, whether or not marked serious")) == {"not collected"}
+    assert set(study.run(kind="death_table").row("Fatal treatment-emergent event")) == {"not collected"}
+    assert "Deaths were not collected" in study.run(kind="listing", preset="deaths").blocks[0].html
+    assert "Not collected: which events were fatal" in study.run(kind="ae_overview", only="fatal").cautions
+
+
+def test_an_event_that_is_fatal_by_its_severity_alone_counts_everywhere(small):
+    study = small(adsl=ADSL, adae="USUBJID,AEDECOD,AESEV\n1,Stroke,FATAL\n1,Rash,MILD")
+    assert study.run(kind="ae_overview").values("n", category="fatal") == [1, 0]
+    assert study.run(kind="death_table").values("n", term="Stroke") == [1, 0]
+    ran = study.run(kind="ae_table", only="fatal")
+    assert ran.values("n", term="Stroke") == [1, 0] and not ran.cautions

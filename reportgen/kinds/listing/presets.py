@@ -8,6 +8,7 @@ import pandas as pd
 from reportgen.clinical import notable
 from reportgen.clinical.deaths import DEATH_RULE, deaths_are_known
 from reportgen.clinical.events import NO_ACTION_NOTE
+from reportgen.clinical.seriousness import fatal_is_known
 from reportgen.kinds.listing.outliers import outlier_fields, outlying_records
 from reportgen.plugin import (
     RANGE_VARIABLES,
@@ -65,7 +66,7 @@ def _deaths(selection: Selection) -> Chosen:
         raise InputError("the listing of deaths reads the subject-level dataset. Remove `dataset`.")
     records = deaths(selection)
     known = deaths_are_known(selection, records)
-    known |= selection.has("adae") and any(map(selection.data("adae").has, ["AEOUT", "AESDTH", "AETOXGR"]))
+    known |= selection.has("adae") and fatal_is_known(selection.data("adae"))
     note = f"Subjects with {DEATH_RULE}."
     return Chosen(records, [note, DAY_NOTE], "" if known else "Deaths were not collected.")
 
