@@ -87,3 +87,16 @@ def test_predose_on_a_later_day_is_not_before_the_first_dose(small):
     )
     ran = small(adsl=ADSL, adpc=adpc).run(**KIND)
     assert profile(ran) == {0: 0, 2: 70} and "1 record with no time" in ran.footnotes
+
+
+@pytest.mark.parametrize(("flag", "hour"), [("", 2.5), ("H", 2)])
+@pytest.mark.parametrize("stem", ["TR01S", "APERS"])
+def test_a_period_that_starts_at_an_imputed_hour_leaves_its_samples_at_their_planned_time(
+    small, stem, flag, hour
+):
+    head, start = f",{stem}DTM,{stem}TMF", f",2024-05-01T08:00:00,{flag}"
+    of_subject = stem == "TR01S"
+    adsl = f"USUBJID,TRT01A{head}\n7,A{start}" if of_subject else ADSL
+    head, start = ("", "") if of_subject else (head, start)
+    adpc = f"USUBJID,APERIOD,ADTM,NRRLT,AVAL{head}\n7,1,2024-05-01T10:30:00,2,31{start}"
+    assert profile(small(adsl=adsl, adpc=adpc).run(**KIND)) == {hour: 31}

@@ -9,7 +9,7 @@ from reportgen.data.dataset import Lookup
 from reportgen.data.values import as_number
 from reportgen.kinds.concentration_events.options import ConcentrationOptions
 from reportgen.kinds.concentration_events.timing import HOUR, moment
-from reportgen.kinds.concentration_events.treatments import period_of
+from reportgen.kinds.concentration_events.treatments import period_names
 from reportgen.plugin import InputError, ListingColumns, Selection, adverse_events, as_text
 from reportgen.tables.listing_columns import ongoing
 
@@ -71,7 +71,7 @@ def timed_events(selection: Selection, options: ConcentrationOptions, profiles: 
 def _when(data: Lookup, stem: str, rows: pd.Index) -> tuple[pd.Series, pd.Series]:
     """The day and the time of a start (AST) or an end (AEN), as far as they were recorded."""
     guessed = as_text(data.maybe(f"{stem}DTF")).notna()
-    time = moment(data, f"{stem}DTM", f"{stem}TMF")
+    time = moment(data, f"{stem}DTM")
     day = data.maybe(f"{stem}DT").fillna(time.dt.normalize())
     if data.has(f"{stem}TM"):
         clock = as_text(data[f"{stem}TM"]).mask(as_text(data.maybe(f"{stem}TMF")).eq("H"))
@@ -87,7 +87,9 @@ def _placed(fields: ListingColumns, profiles: pd.DataFrame) -> pd.DataFrame:
             f"{data.dataset.title} does not say when its events began. It needs ASTDTM or ASTDT, or hours since "
             "the dose: variables: {ASTHR: COLUMN, AENHR: COLUMN}"
         )
-    events = pd.DataFrame({"subject": fields.records["subject"], "own_period": period_of(data).iloc[index]})
+    events = pd.DataFrame(
+        {"subject": fields.records["subject"], "own_period": period_names(data).iloc[index]}
+    )
     events["own_treatment"] = fields.text("TRTA")
     for name, stem in (("start", "AST"), ("end", "AEN")):
         events[f"{name}_day"], events[f"{name}_time"] = _when(data, stem, index)

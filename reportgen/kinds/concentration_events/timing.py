@@ -12,7 +12,7 @@ from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import natural
 from reportgen.data.values import as_number
 from reportgen.errors import some
-from reportgen.kinds.concentration_events.treatments import of_period, sample_keys
+from reportgen.kinds.concentration_events.treatments import period_variable, sample_keys
 from reportgen.plugin import InputError, Selection, as_text
 from reportgen.tables.listings import join
 
@@ -41,16 +41,20 @@ class Timing:
     each_dose: bool
 
 
-def moment(data: Lookup, name: str, flag: str) -> pd.Series:
-    """A date-time, unless its flag says that the hour was imputed."""
-    return data.maybe(name).mask(as_text(data.maybe(flag)).eq("H"))
+def moment(data: Lookup, name: str) -> pd.Series:
+    """A date-time, unless a flag says that its hour was imputed: its own, or that of the column that stands for it."""
+    times, found = data.maybe(name), data.dataset.find(name)
+    for column in dict.fromkeys([name, found.column if found else name]):
+        if column.endswith("DTM"):
+            times = times.mask(as_text(data.maybe(column.removesuffix("DTM") + "TMF")).eq("H"))
+    return times
 
 
 def timing(selection: Selection, since: str | None) -> Timing:
     data = selection.data()
     keys, own_treatment = sample_keys(selection)
     number, early = keys.pop("number"), keys.pop("early")
-    clock, reference = moment(data, "ADTM", "ATMF"), data.maybe("PCRFTDTM")
+    clock, reference = moment(data, "ADTM"), data.maybe("PCRFTDTM")
     first = _hours(data, "AFRLT", "FRLTU")
     relative = _hours(data, "ARRLT", "RRLTU").fillna((clock - reference) / HOUR)
     by_dose = data.has("ATPTREF") or data.has("PCRFTDT")
@@ -68,10 +72,9 @@ def timing(selection: Selection, since: str | None) -> Timing:
         return values.groupby(profile).transform("min")
 
     number = least(number)
-    opening = data.maybe("APERSDTM").fillna(of_period(data, number, "TRxxSDTM", clock))
-    opening = opening.fillna(moment(data, "TRTSDTM", "TRTSTMF").where(alone)).mask(
-        pd.Series(each, keys.index)
-    )
+    imputed = period_variable(data, number, "TRxxSTMF", keys["period"].astype("str")).eq("H")
+    opening = moment(data, "APERSDTM").fillna(period_variable(data, number, "TRxxSDTM", clock).mask(imputed))
+    opening = opening.fillna(moment(data, "TRTSDTM").where(alone)).mask(pd.Series(each, keys.index))
     # AFRLT may run on through a crossover, so each period is set back to its own first dose.
     setback = least(first - relative).fillna(least(first - (clock - opening) / HOUR)).fillna(0).mask(alone, 0)
     hour = (first - setback).mask(pd.Series(each, keys.index))
@@ -95,7 +98,7 @@ def timing(selection: Selection, since: str | None) -> Timing:
         day = day.fillna(least(data.maybe("ADT").where(hour.between(0, 12))))
         day = day.fillna(least(data.maybe("ADT").where(named.between(0, 12))))
         if not each:
-            day = day.fillna(of_period(data, number, "TRxxSDT", clock))
+            day = day.fillna(period_variable(data, number, "TRxxSDT", clock))
             day = day.fillna(data.maybe("TRTSDT").where(alone))
     if named.notna().any():  # "Predose" on a later day is before another dose
         apart = (data.maybe("ADT") - day) / HOUR - named

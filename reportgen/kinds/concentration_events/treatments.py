@@ -1,4 +1,8 @@
-"""Finds the period, the treatment and the arm of every sample, as the output's `arms` and `period` ask."""
+"""Finds the period, the treatment and the arm of every sample, as the output's `arms` and `period` ask.
+
+The study's `Periods` are used where they exist. They are not enough: a study of one period has none, and a profile
+may be of a period that has only a name, such as "Fed".
+"""
 
 import pandas as pd
 
@@ -7,13 +11,13 @@ from reportgen.data.dataset import Lookup
 from reportgen.plugin import Selection, as_text
 
 
-def period_of(data: Lookup) -> pd.Series:
+def period_names(data: Lookup) -> pd.Series:
     """Each record's period as the data word it, which need not be a number."""
     named = as_text(data.maybe("APERIOD")).fillna(data.texts("APERIOD"))
     return named if named.notna().any() else as_text(data.maybe("APERIODC"))
 
 
-def of_period(data: Lookup, numbers: pd.Series, pattern: str, like: pd.Series) -> pd.Series:
+def period_variable(data: Lookup, numbers: pd.Series, pattern: str, like: pd.Series) -> pd.Series:
     """The subject-level variable of each record's period: for the pattern TRxxSDTM, TR02SDTM in period 2."""
     values, subjects = like.mask(pd.Series(True, like.index)), data.dataset.study.subjects
     for number in numbers.dropna().unique():
@@ -35,7 +39,7 @@ def sample_keys(selection: Selection) -> tuple[pd.DataFrame, bool]:
     data, study, allocation = selection.data(), selection.study, selection.allocation
     subject = pd.Series(study.ids.array.take(data.dataset.positions, allow_fill=True))
     number, early = _numbers(selection)
-    period = period_of(data)
+    period = period_names(data)
     if allocation.by_period:
         period = period.fillna(as_text(number))
         arm = as_text(_in_period(data, allocation.members, "arm", number))
@@ -80,7 +84,7 @@ def _scheduled(selection: Selection, numbers: pd.Series, basis: str) -> pd.Serie
         return _in_period(data, known, basis, numbers)
     names = pd.Series(index=numbers.index, dtype="str")
     for pattern in ["TRTxxP"] if basis == "planned" else ["TRTxxA", "TRTxxP"]:
-        names = names.fillna(of_period(data, numbers, pattern, names))
+        names = names.fillna(period_variable(data, numbers, pattern, names))
     return names
 
 
