@@ -22,9 +22,9 @@ from reportgen.errors import InputError
 from reportgen.kind import Kind, Results
 from reportgen.model import Cell, Column, Row, Table
 from reportgen.stats.rounding import fixed
+from reportgen.tables.comparisons import ComparisonOptions
 from reportgen.tables.engine import SummaryTable
 from reportgen.tables.formats import formatted, summary_formats
-from reportgen.tables.incidence import ComparisonOptions
 from reportgen.tables.layout import SubColumn
 from reportgen.tables.listings import ListingColumn, ListingColumns, listing_of
 from reportgen.tables.plugin_cells import arm_columns, count_row

@@ -12,12 +12,11 @@ from reportgen.clinical.follow_up import FollowUp, days_at_risk, time_to_first, 
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.selection import Selection
 from reportgen.config.fields import Many, VariableName
-from reportgen.config.options import Options
 from reportgen.data.ordering import MISSING, as_text
 from reportgen.errors import InputError
-from reportgen.stats.intervals import Method, poisson_interval
+from reportgen.stats.intervals import poisson_interval
 from reportgen.stats.units import DAYS
-from reportgen.tables.comparisons import Comparisons
+from reportgen.tables.comparisons import ComparisonOptions
 from reportgen.tables.cumulative import cumulative_incidence
 from reportgen.tables.sources import RecordSource
 from reportgen.tables.statistics import COUNTS, tally
@@ -33,36 +32,6 @@ The columns are those of `whose`, the line's keys and DETAIL. The index is the e
 _LONGER_RISK = (
     "To count them, lengthen it with `on_treatment: {days_after_last_dose: 30}` or `follow_up: study`."
 )
-
-
-class ComparisonOptions(Options):
-    """Options for tables that can compare their counts between groups."""
-
-    total: bool = True
-    """Whether to add a Total column."""
-    risk_difference: bool = False
-    """Whether to show each group's difference from the control, with its 95% interval."""
-    interval: Method = "miettinen-nurminen"
-    """The method for the interval of a risk difference."""
-    p_values: bool = False
-    """Whether to add Fisher's exact test of each group against the control."""
-
-    @property
-    def comparisons(self) -> Comparisons:
-        return Comparisons(self.risk_difference, self.p_values, self.interval)
-
-    @property
-    def uses_control(self) -> bool:
-        return bool(self.comparisons)
-
-    @property
-    def keys_for_several_arms(self) -> list[str]:
-        return [*super().keys_for_several_arms, *(["interval"] if self.comparisons.risk_difference else [])]
-
-    def idle_keys(self) -> Iterator[tuple[str, str]]:
-        yield from super().idle_keys()
-        if not self.comparisons.risk_difference:
-            yield "interval", "it is that of a risk difference, and `risk_difference` is not set"
 
 
 class IncidenceOptions(ComparisonOptions):

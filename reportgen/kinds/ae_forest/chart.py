@@ -27,7 +27,7 @@ from reportgen.plugin import (
     tooltips,
 )
 from reportgen.stats.rounding import percent
-from reportgen.tables.comparisons import DIFFERENCES
+from reportgen.tables.comparisons import DIFFERENCES, references_of
 from reportgen.tables.formats import DIFFERENCE
 
 _GAP, _PAD, _NUMBERS = 14, 4, 108
@@ -58,7 +58,7 @@ def forests(
     """As many figures as the terms need, evenly filled and on the same axes."""
     width, height = (866, 430) if landscape else (650, 700)
     pairs = selection.arms.pairs()
-    references = list(dict.fromkeys(reference for _, reference in pairs))
+    references = references_of(pairs)
     differences = differences.assign(pair=differences["arm"] + " − " + differences["versus"])
     # With several references, each number says which pair it is of.
     lead = differences["pair"] + ": " if len(references) > 1 else ""

@@ -8,6 +8,7 @@ from reportgen.kinds.effect.design import Term
 from reportgen.kinds.effect.options import EffectOptions
 from reportgen.plugin import TOTAL, Selection
 from reportgen.stats.likelihood import LikelihoodFit
+from reportgen.tables.comparisons import INTERVAL_NAMES
 
 VALUES = {
     "value": "value",
@@ -21,7 +22,6 @@ MEASURES = {
     "or": "Odds ratio",
     "hr": "Hazard ratio",
 }
-_INTERVALS = {"miettinen-nurminen": "Miettinen–Nurminen", "newcombe": "Newcombe", "wald": "Wald"}
 _DEGREES = {
     "kenward-roger": "Kenward–Roger standard errors (SE) and degrees of freedom",
     "satterthwaite": "model-based standard errors (SE) and Satterthwaite's degrees of freedom",
@@ -110,7 +110,7 @@ def _of_means(analysis: Analysis, terms: list[str]) -> list[str]:
 
 
 def _of_risks(options: EffectOptions, terms: list[str], strata: str) -> list[str]:
-    interval = _INTERVALS[options.interval]
+    interval = INTERVAL_NAMES[options.interval]
     notes = ["The interval of a percentage is exact (Clopper–Pearson)."]
     if strata:
         interval = "Sato" if options.interval == "wald" else f"stratified {interval}"

@@ -10,7 +10,7 @@ from reportgen.kinds.kaplan_meier.options import SurvivalOptions
 from reportgen.plugin import Selection, SummaryTable, as_text, left_out
 from reportgen.stats.cox import fit_cox, log_rank_z
 from reportgen.stats.estimates import NotEstimable, normal_p
-from reportgen.tables.comparisons import compared_pairs
+from reportgen.tables.comparisons import compared_pairs, references_of
 from reportgen.tables.formats import Statistics, cell_of
 
 _RATIO = ("hr", "hr_low", "hr_high")
@@ -39,7 +39,7 @@ def compare(
         lines.append(line)
     shown = [*(_RATIO if options.hazard_ratios else ()), *(["p"] if options.p_values else [])]
     table.add(pd.DataFrame(lines).reindex(columns=["arm", "versus", *shown]), [], shown)
-    for reference in dict.fromkeys(reference for _, reference in pairs):
+    for reference in references_of(pairs):
         if options.hazard_ratios:
             ratio = partial(_or_not_estimable, "{hr:2} ({hr_low:2}, {hr_high:2})")
             table.row(f"Hazard ratio against {reference} (95% CI)", {"versus": reference}, ratio)
