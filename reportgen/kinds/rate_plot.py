@@ -12,7 +12,7 @@ from pydantic import Field, PositiveFloat
 
 from reportgen.charts.axes import round_step
 from reportgen.charts.margins import table_margin
-from reportgen.clinical.follow_up import FollowUp, Unit, end_of_risk, time_to_first, unit_note, within_risk
+from reportgen.clinical.follow_up import FollowUp, Unit, end_of_risk, time_to_first, unit_note
 from reportgen.config.event_choice import EventChoice
 from reportgen.config.fields import Words
 from reportgen.model import Block, Figure
@@ -30,16 +30,15 @@ from reportgen.plugin import (
     adverse_events,
     arm_items,
     by_arm,
-    days_at_risk,
     emergence_note,
     formatted,
     key_layers,
     left_out,
     tooltips,
 )
-from reportgen.stats.intervals import poisson_interval
 from reportgen.stats.rounding import plain, settled
 from reportgen.stats.units import DAYS
+from reportgen.tables.rates import days_for_rates, onsets_for_rates, per_100_years
 
 _RATE = "{rate:1} ({rate_low:1}, {rate_high:1})"
 _STATISTICS = ("at_risk", "n", "person_years", "rate", "rate_low", "rate_high")
@@ -67,9 +66,11 @@ class Rates(Results):
 
 
 def compute(selection: Selection, options: RateOptions) -> Iterator[Rates]:
-    events, days = adverse_events(selection, terms=options.terms), days_at_risk(selection, options.follow_up)
-    remedy = "To count them, add `on_treatment: {days_after_last_dose: 30}` or `follow_up: study`."
-    onsets = within_risk(selection, events, days, "the rates", remedy)
+    events, days = (
+        adverse_events(selection, terms=options.terms),
+        days_for_rates(selection, options.follow_up),
+    )
+    onsets = onsets_for_rates(selection, events, days)
     at_risk, first = time_to_first(selection, days, events.loc[onsets.index].assign(day=onsets))
     people = at_risk.merge(first[["arm", "subject", "day"]], how="left")
     people = people[people["arm"].isin(selection.arms.groups)]
@@ -89,12 +90,8 @@ def compute(selection: Selection, options: RateOptions) -> Iterator[Rates]:
             n=people["day"].gt(start) & people["day"].le(end),
             person_years=(ended.clip(start, end) - start) / DAYS["years"],
         )
-        sums = own.groupby("arm", observed=True)[list(_STATISTICS[:3])].sum().reset_index()
-        per = 100 / sums["person_years"].where(sums["person_years"] > 0)
-        rates = {
-            name: count * per
-            for name, count in zip(_STATISTICS[3:], (sums["n"], *poisson_interval(sums["n"])), strict=True)
-        }
+        sums = own.groupby("arm", observed=True)[["at_risk", "n", "person_years"]].sum().reset_index()
+        rates = per_100_years(sums["n"], sums["person_years"])
         subjects = [_FIRST_EVENTS.subjects(own[own["n"] & own["arm"].eq(arm)]) for arm in sums["arm"]]
         parts.append(sums.assign(**rates, interval=label, subjects=subjects).astype({"arm": "str"}))
         table.add(parts[-1], ["interval"], _STATISTICS)

@@ -8,16 +8,16 @@ from pydantic import PositiveInt
 
 from reportgen.clinical.categories import levels
 from reportgen.clinical.competing_risks import died_at_risk
-from reportgen.clinical.follow_up import FollowUp, days_at_risk, time_to_first, within_risk
+from reportgen.clinical.follow_up import FollowUp, time_to_first
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.selection import Selection
 from reportgen.config.fields import Many, VariableName
 from reportgen.data.ordering import MISSING, as_text
 from reportgen.errors import InputError
-from reportgen.stats.intervals import poisson_interval
 from reportgen.stats.units import DAYS
 from reportgen.tables.comparisons import ComparisonOptions
 from reportgen.tables.cumulative import cumulative_incidence
+from reportgen.tables.rates import days_for_rates, onsets_for_rates, per_100_years
 from reportgen.tables.sources import RecordSource
 from reportgen.tables.statistics import COUNTS, tally
 
@@ -29,9 +29,6 @@ Members = Callable[[Selection], pd.DataFrame]
 
 The columns are those of `whose`, the line's keys and DETAIL. The index is the event's row in its dataset.
 """
-_LONGER_RISK = (
-    "To count them, lengthen it with `on_treatment: {days_after_last_dose: 30}` or `follow_up: study`."
-)
 
 
 class IncidenceOptions(ComparisonOptions):
@@ -180,18 +177,13 @@ class _Meeting:
     def times(self, keys: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
         """What `time_to_first` gives, for the events that began within the time at risk."""
         selection, options = self.selection, self._options
-        if selection.window and "follow_up" in options.model_fields_set:
-            selection.warn(
-                "`follow_up` has no effect, as `on_treatment` ends the time at risk. Remove it, or add "
-                "`on_treatment: false` to the output."
-            )
-        days = days_at_risk(selection, options.follow_up)
+        days = days_for_rates(selection, options.follow_up)
         if unknown := int(days.isna().sum()):
             selection.note(
                 f"{counted(unknown, 'subject has', 'subjects have')} no dates, and so no time at risk."
             )
         events = self.events[self.events["variable"].eq("")]
-        onsets = within_risk(selection, events[~events.index.duplicated()], days, "the rates", _LONGER_RISK)
+        onsets = onsets_for_rates(selection, events[~events.index.duplicated()], days)
         inside = events[events.index.isin(onsets.index)]
         at_risk, first = time_to_first(
             selection, days, inside.assign(day=onsets.loc[inside.index].to_numpy()), keys
@@ -209,9 +201,8 @@ def _rates(lines: pd.MultiIndex, at_risk: pd.DataFrame, first: pd.DataFrame) -> 
     first = first.astype({"arm": "str"}).assign(after=first["days"] - first["day"])
     ended = first.groupby(list(lines.names))["after"].agg(["size", "sum"]).reindex(lines, fill_value=0)
     whole = at_risk.astype({"arm": "str"}).groupby("arm")["days"].sum()
-    years = (whole.reindex(lines.get_level_values("arm"), fill_value=0).to_numpy() - ended["sum"]) / DAYS[
-        "years"
-    ]
-    per = 100 / years.where(years > 0)
-    rates = (count * per for count in (ended["size"], *poisson_interval(ended["size"])))
-    return pd.DataFrame(dict(zip(RATES, [years, ended["size"], *rates], strict=True)))
+    days = whole.reindex(lines.get_level_values("arm"), fill_value=0).to_numpy() - ended["sum"]
+    years = days / DAYS["years"]
+    return pd.DataFrame(
+        {"person_years": years, "rate_n": ended["size"], **per_100_years(ended["size"], years)}
+    )

@@ -104,3 +104,13 @@ def test_an_event_that_is_fatal_by_its_severity_alone_counts_everywhere(small):
     assert study.run(kind="death_table").values("n", term="Stroke") == [1, 0]
     ran = study.run(kind="ae_table", only="fatal")
     assert ran.values("n", term="Stroke") == [1, 0] and not ran.cautions
+
+
+def test_the_table_and_the_plot_of_rates_both_say_that_a_window_overrides_follow_up(small):
+    study = small(
+        adsl="USUBJID,TRT01A,TRTSDT,TRTEDT,EOSDT\n1,A,2024-01-01,2024-03-01,2024-06-01",
+        adae="USUBJID,AEDECOD,ASTDT\n1,Rash,2024-02-01",
+    ).but(on_treatment={"days_after_last_dose": 30})
+    for options in ({"kind": "ae_overview", "rates": True}, {"kind": "rate_plot"}):
+        (warning,) = study.run(**options, follow_up="study").warnings
+        assert warning.startswith("`follow_up` has no effect")
