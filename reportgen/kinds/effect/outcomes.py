@@ -12,13 +12,12 @@ from reportgen.clinical.arms import member_keys, whose
 from reportgen.clinical.derived_records import is_carried_forward, is_imputed
 from reportgen.clinical.footnotes import counted, stated
 from reportgen.clinical.spelling import spelt
+from reportgen.clinical.time_to_event import recorded_endpoints
 from reportgen.config.expressions import parse, worded
 from reportgen.data.dataset import Lookup
 from reportgen.data.expressions import undecided
 from reportgen.errors import some
 from reportgen.kinds.effect.options import EffectOptions
-from reportgen.kinds.kaplan_meier.options import SurvivalOptions
-from reportgen.kinds.kaplan_meier.recorded import recorded_endpoints
 from reportgen.plugin import (
     InputError,
     Selection,
@@ -78,8 +77,7 @@ def _refuse_repeats(selection: Selection, rows: pd.DataFrame, options: EffectOpt
 
 def _times(selection: Selection, options: EffectOptions) -> Iterator[Outcome]:
     selection.data()  # so that a missing dataset gets the remedy of this kind
-    asked = SurvivalOptions(kind=options.kind, dataset=options.dataset, parameters=options.parameters)
-    for endpoint in recorded_endpoints(selection, asked):
+    for endpoint in recorded_endpoints(selection, options.parameters):
         rows = endpoint.rows[endpoint.rows["arm"].isin(selection.arms.labels)]
         rows = whose(rows).assign(visit="", y=rows["happened"], time=rows["time"], record=rows.index)
         yield Outcome(rows, endpoint.title, {"parameter": endpoint.code}, endpoint.notes)

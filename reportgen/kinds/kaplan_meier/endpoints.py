@@ -18,10 +18,10 @@ from reportgen.clinical.disposition_terms import DISCONTINUED, ONGOING
 from reportgen.clinical.follow_up import end_of_risk, study_days, time_to_first, within_risk
 from reportgen.clinical.footnotes import counted, stated
 from reportgen.clinical.terminology import STATUS
+from reportgen.clinical.time_to_event import Endpoint, recorded_endpoints
 from reportgen.clinical.unknown_values import unknown_values
 from reportgen.errors import nearest
 from reportgen.kinds.kaplan_meier.options import SurvivalOptions
-from reportgen.kinds.kaplan_meier.recorded import Endpoint, recorded_endpoints
 from reportgen.plugin import (
     InputError,
     Selection,
@@ -37,7 +37,7 @@ _FROM_FIRST_DOSE = "The first dose is on day 1."
 
 def endpoints(selection: Selection, options: SurvivalOptions) -> Iterator[Endpoint]:
     if options.source == "parameter":
-        yield from recorded_endpoints(selection, options)
+        yield from recorded_endpoints(selection, options.parameters, options.competing)
     elif options.source == "adverse_event":
         yield _first_event(selection, options)
     elif options.source == "last_record":

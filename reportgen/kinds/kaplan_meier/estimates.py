@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from reportgen.clinical.follow_up import Unit, unit_note
+from reportgen.clinical.time_to_event import Endpoint
 from reportgen.kinds.kaplan_meier.comparisons import compare
 from reportgen.kinds.kaplan_meier.endpoints import endpoints
 from reportgen.kinds.kaplan_meier.options import SurvivalOptions
-from reportgen.kinds.kaplan_meier.recorded import Endpoint
 from reportgen.kinds.kaplan_meier.table import declare_times, declare_totals
 from reportgen.plugin import RecordSource, Results, Selection, SummaryTable
 from reportgen.stats.rounding import plain, settled

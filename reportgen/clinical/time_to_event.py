@@ -1,22 +1,23 @@
 """Reads the times to an event that ADTTE gives, and passes over the parameters that are no such time."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from reportgen.clinical.arms import member_keys
+from reportgen.clinical.categories import levels
 from reportgen.clinical.follow_up import Unit
-from reportgen.clinical.footnotes import counted
+from reportgen.clinical.footnotes import counted, left_out
+from reportgen.clinical.selection import Selection
 from reportgen.clinical.spelling import spelt
 from reportgen.clinical.terminology import AT_CUTOFF
 from reportgen.config.expressions import parse, worded
 from reportgen.data.dataset import Lookup
+from reportgen.data.ordering import as_text
 from reportgen.data.values import as_number
-from reportgen.errors import some
-from reportgen.kinds.kaplan_meier.options import SurvivalOptions
-from reportgen.plugin import InputError, Selection, as_text, left_out, levels
+from reportgen.errors import InputError, some
 
 _UNITS: dict[str, tuple[Unit, float]] = {
     r"d|dy|days?": ("days", 1),
@@ -47,9 +48,14 @@ class Endpoint:
     competitor: str = ""
 
 
-def recorded_endpoints(selection: Selection, options: SurvivalOptions) -> Iterator[Endpoint]:
-    """A parameter that cannot be drawn is an error only if the output names it, or if no other can be."""
-    if not options.dataset and not selection.has("adtte"):
+def recorded_endpoints(
+    selection: Selection, parameters: Sequence[str], competing: str | None = None
+) -> Iterator[Endpoint]:
+    """The endpoint of each of these `parameters`, or of all. Censored records that meet `competing` compete.
+
+    A parameter that is no time to an event is an error only if it is named, or if no other is one.
+    """
+    if not selection.options.dataset and not selection.has("adtte"):
         raise InputError(
             "the data folder has no ADTTE. Name your dataset with `dataset`, or derive the times with "
             "`time_to: adverse_event` or `time_to: discontinuation`."
@@ -57,7 +63,7 @@ def recorded_endpoints(selection: Selection, options: SurvivalOptions) -> Iterat
     data = selection.data()
     records = selection.records(["AVAL", "CNSR"], ["PARAMCD", "PARAM", "AVALU"])
     known = levels(data, "PARAMCD") if data.has("PARAMCD") else [""]
-    wanted = spelt(selection, options.parameters, known, f"{data.dataset.title} has no parameter")
+    wanted = spelt(selection, parameters, known, f"{data.dataset.title} has no parameter")
     # Over the whole dataset, so that a parameter is the same thing in every subgroup.
     codes = as_text(data.maybe("PARAMCD")).fillna("")
     censoring = as_text(data["CNSR"]).fillna(data.texts("CNSR"))
@@ -83,7 +89,7 @@ def recorded_endpoints(selection: Selection, options: SurvivalOptions) -> Iterat
     records = records.assign(censoring=censoring.iloc[records.index], AVAL=as_number(records["AVAL"]))
     for code in (code for code in present if code not in faults):
         if len(rows := records[codes.iloc[records.index].eq(code)]):
-            yield _endpoint(selection, rows, code, labels.get(code, code), options.competing)
+            yield _endpoint(selection, rows, code, labels.get(code, code), competing)
 
 
 def _endpoint(
