@@ -12,6 +12,7 @@ from reportgen.charts.axes import Axis
 from reportgen.charts.drawing import Drawing
 from reportgen.charts.margins import BelowAxis, KeyItem, arm_items, key_layers, table_margin
 from reportgen.charts.normal_range import LABEL_ROOM, NormalRange
+from reportgen.charts.parts import evenly
 from reportgen.charts.theme import LINE
 from reportgen.clinical.measurements import Series
 from reportgen.clinical.selection import Selection
@@ -92,14 +93,13 @@ def slots(
         margin = table_margin(heads) + LABEL_ROOM + 8
         width = min(max((640 if animate is None else 432) - margin, len(labels) * (words + 6)), 872 - margin)
         height = 300.0 if animate is None else 160.0
-        runs = [visits]
+        runs = [list(visits)]
     else:
         width = 872 - table_margin(labels) - LABEL_ROOM
         height = max(380 - LINE * len(heads) * (len(labels) + 1.3) - 40, 170)
         words = max(text.width(word) for visit in visits for word in visit.split())
         most = max(int(width / max(min(words, 90) + 4, 32, _LEAST_SLOT * len(labels) / 0.8)), 1)
-        size = -(-len(visits) // -(-len(visits) // most))
-        runs = [visits[start : start + size] for start in range(0, len(visits), size)]
+        runs = evenly(visits, most)
     y = Axis.around(values, limits.values, title=title, log=log, grid=True, length=round(height))
     for run in runs:
         x = Axis(0, len(labels) if by_arm else len(run), length=round(width))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from reportgen.charts import text
 from reportgen.charts.drawing import at
+from reportgen.charts.parts import evenly
 from reportgen.charts.theme import GRID, INK, LINE, MUTED, RULE, arm_styles
 from reportgen.kinds.completeness.attendance import DONE, LEFT, MISSED, NOT_YET_DUE, STATUSES
 from reportgen.model import Figure
@@ -33,15 +34,10 @@ def figures(
     room = width - max(map(text.width, labels.values())) - 20
     present = set(counts.loc[counts["N"] > 0, "arm"])
     groups = [group for group in selection.arms.groups if group in present]
-    for panels in _evenly(groups, int(room // (_NARROWEST_PANEL + _GAP))):
-        for rows in _evenly(list(visits), _MOST_VISITS):
+    for panels in evenly(groups, int(room // (_NARROWEST_PANEL + _GAP))):
+        for rows in evenly(visits, _MOST_VISITS):
             own = counts[counts["arm"].isin(panels) & counts["visit"].isin(rows)]
             yield _figure(Drawing(selection, title), own, panels, {v: labels[v] for v in rows}, room)
-
-
-def _evenly(names: list[str], most: int) -> list[list[str]]:
-    size = -(-len(names) // -(-len(names) // most))
-    return [names[start : start + size] for start in range(0, len(names), size)]
 
 
 def _figure(

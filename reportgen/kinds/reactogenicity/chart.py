@@ -10,6 +10,7 @@ import pandas as pd
 
 from reportgen.charts.drawing import at
 from reportgen.charts.margins import key_depth
+from reportgen.charts.parts import evenly
 from reportgen.charts.theme import MUTED, arm_styles
 from reportgen.kinds.reactogenicity.results import ANY, Reactions
 from reportgen.model import Figure
@@ -59,10 +60,7 @@ def figures(results: Reactions, selection: Selection, by_day: bool) -> Iterator[
 def _site_panels(counts: pd.DataFrame, groups: int) -> Iterator[_Panel]:
     most = max(1, int(_WIDTH // max(_ROOM_FOR_A_NAME, _ROOM_FOR_TEXT * (groups + 1))))
     for site, own in counts.groupby("site", sort=False):
-        names = list(own["reaction"].unique())
-        size = math.ceil(len(names) / math.ceil(len(names) / most))
-        for start in range(0, len(names), size):
-            part = names[start : start + size]
+        for part in evenly(list(own["reaction"].unique()), most):
             rows = own[own["reaction"].isin(part)]
             yield _Panel(f"{site} reactions".strip().capitalize(), part, rows.assign(name=rows["reaction"]))
 

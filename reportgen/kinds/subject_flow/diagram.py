@@ -8,6 +8,7 @@ import altair as alt
 import pandas as pd
 
 from reportgen.charts.drawing import at
+from reportgen.charts.parts import evenly
 from reportgen.charts.theme import BAND, INK, MUTED, arm_styles
 from reportgen.clinical.categories import by_frequency
 from reportgen.kinds.subject_flow.layout import NARROWEST_BOX, BoxLine, Diagram, box_width, lay_out
@@ -45,8 +46,8 @@ def fit(selection: Selection, stages: Sequence[FlowStage], orientation: str) -> 
     """The plainest layout that fits the page with the most reasons."""
     width, height = _PAGES[orientation]
     arms = selection.arms.labels
-    size = -(-len(arms) // -(-len(arms) // _MOST_ARMS))
-    groups = [arms[start : start + size] for start in range(0, len(arms), size)]
+    groups = evenly(arms, _MOST_ARMS)
+    size = len(groups[0])
     known = [stage for stage in stages if stage.rows is not None]
     for most in range(min(max(len(reasons_of(stage)) for stage in known), _MOST_REASONS), -1, -1):
         spine, tiers = _spine(known, most, len(arms) > 1), _tiers(known, most)
