@@ -1,13 +1,9 @@
-"""Fill patterns as line work, since Vega has none, and colours for any number of things."""
+"""Fill patterns as line work, since Vega has none."""
 
-import colorsys
 import math
 from collections.abc import Iterator
 
-from reportgen.charts.theme import COLOURS
-
 _GAP = 6
-_LIGHTEST = 0.45  # as a grey, so that yellows and greens still print
 
 Stroke = tuple[float, float, float, float]
 PATTERNS = (
@@ -23,15 +19,6 @@ PATTERNS = (
     ("rising", "level"),
     ("falling", "upright"),
 )
-
-
-def colour(position: int) -> str:
-    """The theme's colours, and after them hues that step round the circle, dark enough for text."""
-    if position < len(COLOURS):
-        return COLOURS[position]
-    shade = colorsys.hls_to_rgb(position * 0.381966 % 1, (0.28, 0.36, 0.44)[position % 3], 0.75)
-    dimming = min(1, _LIGHTEST / colorsys.rgb_to_yiq(*shade)[0])
-    return "#" + "".join(f"{round(255 * part * dimming):02x}" for part in shade)
 
 
 def hatching(position: int, left: float, width: float, height: float) -> str:

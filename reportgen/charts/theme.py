@@ -1,5 +1,6 @@
 """The look of all charts, and each arm's colour, marker and dash."""
 
+import colorsys
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -10,11 +11,12 @@ from reportgen.clinical.arms import Arms
 
 FONT = "Liberation Sans, Arimo, Arial, Helvetica, sans-serif"
 SIZE = 11  # pixels; prints at 8.25 pt
+BOLD_SIZE = 12  # the size at which plain text is as wide as bold, for measuring that
 LINE = 13  # pixels from one line of text to the next
 INK, MUTED, RULE, GRID, BAND = "#1f2328", "#57606a", "#8c959f", "#e8eaed", "#eef0f2"
 NEUTRAL = "#6b7280"
 ALERT = "#b3261e"
-DASHED = [5, 3]
+SOLID, DASHED = [1, 0], [5, 3]
 PATH_SIZE = 4  # the `size` at which Vega draws a symbol's path in pixels
 
 # Told apart with any colour blindness, and dark enough for text. Markers and dashes do the work in grey.
@@ -30,6 +32,7 @@ COLOURS = (
     "#000000",
     "#666633",
 )
+_LIGHTEST = 0.45  # of any further colour, as a grey, so that yellows and greens still print
 SHAPES = (
     "square", "triangle-up", "diamond", "triangle-down", "cross", "triangle-right", "triangle-left",
     "M-1,-.6L-.6,-1L0,-.4L.6,-1L1,-.6L.4,0L1,.6L.6,1L0,.4L-.6,1L-1,.6L-.4,0Z",
@@ -68,6 +71,15 @@ CONFIG: dict[str, Any] = {
 }  # fmt: skip
 
 
+def nth_colour(position: int) -> str:
+    """The theme's colours, and after them hues that step round the circle, dark enough for text."""
+    if position < len(COLOURS):
+        return COLOURS[position]
+    shade = colorsys.hls_to_rgb(position * 0.381966 % 1, (0.28, 0.36, 0.44)[position % 3], 0.75)
+    dimming = min(1, _LIGHTEST / colorsys.rgb_to_yiq(*shade)[0])
+    return "#" + "".join(f"{round(255 * part * dimming):02x}" for part in shade)
+
+
 @dataclass(frozen=True)
 class ArmStyle:
     colour: str
@@ -79,9 +91,9 @@ def arm_styles(arms: Arms) -> dict[str, ArmStyle]:
     """The style of each arm and pool. The control is a grey circle on a solid line; codes are styled in order."""
     control = arms.neutral
     others = [arm for arm in arms.palette or arms.groups if arm != control]
-    shapes, dashes = (SHAPES, DASHES) if control else (("circle", *SHAPES), ([1, 0], *DASHES))
+    shapes, dashes = (SHAPES, DASHES) if control else (("circle", *SHAPES), (SOLID, *DASHES))
     styles = dict(zip(others, map(ArmStyle, cycle(COLOURS), cycle(shapes), cycle(dashes)), strict=False))
-    return {arm: styles.get(arm, ArmStyle(NEUTRAL, "circle", [1, 0])) for arm in arms.groups}
+    return {arm: styles.get(arm, ArmStyle(NEUTRAL, "circle", SOLID)) for arm in arms.groups}
 
 
 def arm_scale(arms: Arms, aspect: str) -> alt.Scale:

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from reportgen import demo
 from reportgen.builder.outputs.outline import read_study_file
-from reportgen.charts.hatching import PATTERNS, colour, hatching
+from reportgen.charts.hatching import PATTERNS, hatching
+from reportgen.charts.theme import nth_colour
 from reportgen.errors import InputError
 from reportgen.render.images import specs, vega
 from tests.studies import Study
@@ -223,4 +224,4 @@ def test_hatching_stays_in_its_box(position, left, width):
 
 def test_patterns_and_colours_differ():
     assert len({hatching(at, 0, 30, 11) for at in range(len(PATTERNS))}) == len(PATTERNS)
-    assert len({colour(at) for at in range(100)}) == 100
+    assert len({nth_colour(at) for at in range(100)}) == 100

@@ -9,7 +9,7 @@ from reportgen.charts import text
 from reportgen.charts.anatomy.canvas import BodyCanvas
 from reportgen.charts.anatomy.colours import round_steps
 from reportgen.charts.anatomy.records import halves_note
-from reportgen.charts.theme import GRID, INK, LINE, MUTED, arm_styles
+from reportgen.charts.theme import BOLD_SIZE, GRID, INK, LINE, MUTED, arm_styles
 from reportgen.clinical.arms import Arms
 from reportgen.kinds.body_symbols.options import SymbolOptions
 from reportgen.kinds.body_symbols.results import Symptoms
@@ -91,7 +91,7 @@ class _SymbolLayout:
 
     def draw(self, canvas: BodyCanvas, frames: Mapping[str, Sequence[str]]) -> float:
         """Gives the figure's height."""
-        heads = {arm: text.wrap(arm, self.middle - 30, 12) for arm in self.results.groups}
+        heads = {arm: text.wrap(arm, self.middle - 30, BOLD_SIZE) for arm in self.results.groups}
         top = LINE * max(map(text.line_count, heads.values())) + 12
         canvas.body(self.atlas, self.view, self.middle, top, _SKIN)
         canvas.midline(self.middle, 0, top + self.atlas.height + 4)

@@ -5,17 +5,16 @@ import pandas as pd
 
 from reportgen.charts.axes import multiples
 from reportgen.charts.drawing import at
-from reportgen.charts.theme import COLOURS, DASHED, INK, RULE
+from reportgen.charts.theme import COLOURS, DASHED, INK, RULE, SOLID
 from reportgen.kinds.boundaries.options import BoundariesOptions
 from reportgen.kinds.boundaries.results import Monitoring
 from reportgen.model import Figure
 from reportgen.plugin import Axis, Drawing, KeyItem, Selection, fixed, key_layers, tooltips
 
-_SOLID = [1, 0]
 _SERIES = {
     "z_efficacy": KeyItem("Efficacy bound", COLOURS[0], "triangle-up", DASHED),
     "z_futility": KeyItem("Futility bound", COLOURS[1], "triangle-down", [2, 2]),
-    "z": KeyItem("Observed", INK, "circle", _SOLID),
+    "z": KeyItem("Observed", INK, "circle", SOLID),
 }
 _USUAL = (-4, 6)  # a bound beyond these would squeeze the rest, and runs off the plot
 _LABEL_ROOM = 40  # pixels
@@ -44,7 +43,7 @@ def figure(results: Monitoring, selection: Selection, options: BoundariesOptions
             marks = drawing.rows(name, points[points["z"].between(y.low, y.high)])
             layers += [
                 line.mark_line(
-                    color=item.colour, strokeDash=item.dash or _SOLID, strokeWidth=1.5, clip=True
+                    color=item.colour, strokeDash=item.dash or SOLID, strokeWidth=1.5, clip=True
                 ).encode(*place),
                 marks.mark_point(
                     shape=str(item.shape), stroke=item.colour, fill=at("fill"), size=55, opacity=1

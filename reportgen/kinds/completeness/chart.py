@@ -10,7 +10,7 @@ import pandas as pd
 from reportgen.charts import text
 from reportgen.charts.drawing import at
 from reportgen.charts.parts import evenly
-from reportgen.charts.theme import GRID, INK, LINE, MUTED, RULE, arm_styles
+from reportgen.charts.theme import BOLD_SIZE, GRID, INK, LINE, MUTED, RULE, arm_styles
 from reportgen.kinds.completeness.attendance import DONE, LEFT, MISSED, NOT_YET_DUE, STATUSES
 from reportgen.model import Figure
 from reportgen.plugin import Drawing, KeyItem, Selection, formatted, key_layers, tooltips
@@ -46,7 +46,7 @@ def _figure(
     panel = min((room + _GAP) / len(groups) - _GAP, _WIDEST_PANEL)
     lefts = {group: place * (panel + _GAP) for place, group in enumerate(groups)}
     sizes, styles = counts.groupby("arm")["N"].first(), arm_styles(drawing.arms)
-    heads = [f"{text.wrap(group, panel, 12)}\n(N={sizes[group]})" for group in groups]
+    heads = [f"{text.wrap(group, panel, BOLD_SIZE)}\n(N={sizes[group]})" for group in groups]
     head = LINE * max(map(text.line_count, heads)) + 5
     steps = [LINE * text.line_count(label) + 6 for label in labels.values()]
     middles = dict(zip(labels, head + np.cumsum(steps) - np.array(steps) / 2, strict=True))

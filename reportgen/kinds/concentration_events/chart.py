@@ -10,7 +10,7 @@ import pandas as pd
 
 from reportgen.charts.drawing import at, dashes
 from reportgen.charts.margins import AXIS_DEPTH, LABEL_WIDTH
-from reportgen.charts.theme import GRID, INK, LINE, MUTED, PATH_SIZE, RULE
+from reportgen.charts.theme import GRID, INK, LINE, MUTED, PATH_SIZE, RULE, SOLID
 from reportgen.config.options import Animate
 from reportgen.kinds.concentration_events import wording
 from reportgen.kinds.concentration_events.lanes import GraphPart, bars, graph_parts
@@ -100,9 +100,9 @@ def _chart(
 
 
 def _key(results: Graphs, pictures: Sequence[GraphPart], by_term: bool) -> list[KeyItem]:
-    items = [KeyItem("Without the event", _NEUTRAL, None, [1, 0])] if by_term else []
+    items = [KeyItem("Without the event", _NEUTRAL, None, SOLID)] if by_term else []
     if by_term and any(len(picture.events) < len(picture.graph.events) for picture in pictures):
-        items.append(KeyItem("With the event, in another part", MUTED, None, [1, 0]))
+        items.append(KeyItem("With the event, in another part", MUTED, None, SOLID))
     samples = results.analyte.rows
     if (samples["below"] & samples["value"].notna()).any():
         items.append(KeyItem("BLQ", INK, filled=False))

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from reportgen.charts import text
-from reportgen.charts.hatching import colour, hatching
+from reportgen.charts.hatching import hatching
 from reportgen.charts.margins import LABEL_WIDTH
-from reportgen.charts.theme import LINE, SHAPES
+from reportgen.charts.theme import LINE, SHAPES, nth_colour
 from reportgen.kinds.concentration_events import wording
 from reportgen.kinds.concentration_events.results import Graph
 from reportgen.plugin import Axis
@@ -49,7 +49,7 @@ def graph_parts(graph: Graph, by_term: bool, top: float) -> Iterator[GraphPart]:
         places = range(len(own)) if by_term else own["place"]
         own = own.assign(
             middle=top + own["height"].cumsum() - own["height"] / 2,
-            ink=[colour(place) for place in places],
+            ink=[nth_colour(place) for place in places],
             shape=[_MARKERS[place % len(_MARKERS)] for place in places],
         )
         title = f"{graph.title} (part {at} of {len(parts)})" if len(parts) > 1 else graph.title

@@ -12,7 +12,7 @@ import pandas as pd
 from reportgen.charts import bound_marks, text
 from reportgen.charts.axes import multiples, round_step
 from reportgen.charts.drawing import at, dashes
-from reportgen.charts.theme import BAND, COLOURS, DASHES, INK, LINE, MUTED, arm_styles
+from reportgen.charts.theme import BAND, COLOURS, DASHES, INK, LINE, MUTED, SOLID, arm_styles
 from reportgen.clinical.arms import Arms
 from reportgen.clinical.bounds import with_signs
 from reportgen.config.options import Animate
@@ -88,7 +88,7 @@ def _styled(lines: pd.DataFrame, arms: Arms) -> pd.DataFrame:
     else:
         ink = people.map({arm: style.colour for arm, style in arm_styles(arms).items()})
         turn = people.groupby(people).cumcount() % (len(DASHES) + 1)
-    dash = turn.map(lambda place: ",".join(map(str, ([1, 0], *DASHES)[place])))
+    dash = turn.map(lambda place: ",".join(map(str, (SOLID, *DASHES)[place])))
     return lines.assign(ink=lines["subject"].map(ink), dash=lines["subject"].map(dash))
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from reportgen.charts import text
 from reportgen.charts.axes import multiples, round_step
 from reportgen.charts.drawing import at
-from reportgen.charts.theme import LINE, MUTED, arm_styles
+from reportgen.charts.theme import BOLD_SIZE, LINE, MUTED, arm_styles
 from reportgen.config.options import Animate
 from reportgen.kinds.grass_plot.options import GrassOptions
 from reportgen.kinds.grass_plot.results import Grass
@@ -40,7 +40,7 @@ def figure(results: Grass, selection: Selection, options: GrassOptions) -> Figur
     x = Axis.around(points["baseline"], title=results.axis, length=width)
     points = points.assign(place=points["baseline"] + _shifts(points, x))
     ticks = multiples(round_step(max(most / (height / 20), 1)), 0, most)
-    above = max(text.line_count(text.wrap(arm, width, 12)) for arm in styles)
+    above = max(text.line_count(text.wrap(arm, width, BOLD_SIZE)) for arm in styles)
     panels = []
     for place, (arm, style) in enumerate(styles.items()):
         title = "" if place % across else "Events"
@@ -61,7 +61,7 @@ def figure(results: Grass, selection: Selection, options: GrassOptions) -> Figur
         marks = chart.mark_point(color=style.colour, shape=style.shape, size=16, filled=True, opacity=0.8)
         tally_rows = counts[counts["arm"].eq(arm)]
         summary = [f"{row.n} of {row.N} with an event" for row in tally_rows.itertuples()]
-        name = pd.DataFrame({"text": [text.wrap(arm, width, 12)], "top": -LINE * (above + 1) - 4})
+        name = pd.DataFrame({"text": [text.wrap(arm, width, BOLD_SIZE)], "top": -LINE * (above + 1) - 4})
         layers = [
             *([stems] if options.stems else []),
             marks.encode(x.x("place"), y.y("y"), tooltip=tooltip),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from reportgen.charts import text
 from reportgen.charts.margins import AXIS_DEPTH, LABEL_WIDTH, key_depth, table_margin
-from reportgen.charts.theme import LINE, RULE
+from reportgen.charts.theme import LINE, RULE, SOLID
 from reportgen.kinds.kaplan_meier.estimates import Estimates, even_times
 from reportgen.kinds.kaplan_meier.options import SurvivalOptions
 from reportgen.kinds.kaplan_meier.table import MEASURES, estimate_text, median_text
@@ -41,7 +41,7 @@ def figure(results: Estimates, selection: Selection, options: SurvivalOptions) -
     ratio = "; hazard ratio 0.00 (0.00, 00.00)" * (options.hazard_ratios and len(labels) > 1)
     above = key_depth(
         [
-            *(KeyItem(f"{arm}: median 000 days (95% CI 000, 000){ratio}", dash=[1, 0]) for arm in labels),
+            *(KeyItem(f"{arm}: median 000 days (95% CI 000, 000){ratio}", dash=SOLID) for arm in labels),
             _CENSORED,
         ],
         width,

@@ -9,7 +9,7 @@ import pandas as pd
 from reportgen.charts import text
 from reportgen.charts.drawing import at
 from reportgen.charts.margins import table_margin
-from reportgen.charts.theme import DASHES, LINE, MUTED, RULE, arm_styles
+from reportgen.charts.theme import DASHES, LINE, MUTED, RULE, SOLID, arm_styles
 from reportgen.kinds.mean_plot.options import WHISKERS, MeanOptions
 from reportgen.kinds.mean_plot.results import Means, numbered_visits, short_name
 from reportgen.model import Figure
@@ -69,7 +69,7 @@ def figure(results: Means, points: pd.DataFrame, selection: Selection, options: 
     chart = drawing.rows(
         "means", shown, glide=heights, track=["visit", "name"] if one_arm else ["arm", "name"]
     )
-    dashes = dict(zip(names.values(), cycle([[1, 0], *DASHES]), strict=False))
+    dashes = dict(zip(names.values(), cycle([SOLID, *DASHES]), strict=False))
     dash = {
         "field": "name",
         "type": "nominal",

@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from reportgen.charts import text
-from reportgen.charts.theme import LINE
+from reportgen.charts.theme import BOLD_SIZE, LINE, SIZE
 
 _PAD, _INDENT, _HANGING, _ARROW, _GAP = 5, 10, 6, 15, 6
 _SPINE_WIDTH, _WIDEST_BOX, _NARROWEST_MARGIN = 190, 300, 165
-_BOLD = 12
-"""The size at which plain text is as wide as bold."""
 NARROWEST_BOX = 145
 """An arm's box that is narrower has no room for labels of its own."""
 
@@ -60,12 +58,12 @@ class Diagram:
             if line.minor and count == "0":
                 continue
             self.write(count, left + width - _PAD, y, "right", line.strong)
-            y = self.label(line, left + _PAD, y, width - 2 * _PAD - text.width(count, _BOLD) - 6)
+            y = self.label(line, left + _PAD, y, width - 2 * _PAD - text.width(count, BOLD_SIZE) - 6)
         return y + _PAD - 2
 
     def label(self, line: BoxLine, left: float, top: float, width: float) -> float:
         indent = _INDENT * line.indent
-        words = text.wrap(line.label, width - indent - _HANGING, _BOLD if line.strong else 11)
+        words = text.wrap(line.label, width - indent - _HANGING, BOLD_SIZE if line.strong else SIZE)
         first, _, rest = words.partition("\n")
         self.write(first, left + indent, top, "left", line.strong)
         self.write(rest, left + indent + _HANGING, top + LINE, "left", line.strong)
@@ -91,7 +89,7 @@ def lay_out(
     If the arms are `named`, their first box has the name.
     """
     diagram = Diagram(width)
-    longest = max(text.width(word, _BOLD) for arm in arms for word in arm.split())
+    longest = max(text.width(word, BOLD_SIZE) for arm in arms for word in arm.split())
     needed = len(arms) * (max(longest + 4, 70) + _GAP) - _GAP
     margin = min(max(width - needed, _NARROWEST_MARGIN), width * 0.42) if shared_labels else 0
     wide = box_width(width - margin, len(arms))
@@ -142,7 +140,7 @@ def _spine(
 def _names(diagram: Diagram, lefts: Mapping[str, float], top: float, wide: float) -> float:
     """Writes the arms' names, and gives the height that they take."""
     names = {
-        arm: text.wrap(" ".join(_hyphenated(w, wide - 2) for w in arm.split()), wide - 2, _BOLD)
+        arm: text.wrap(" ".join(_hyphenated(w, wide - 2) for w in arm.split()), wide - 2, BOLD_SIZE)
         for arm in lefts
     }
     for arm, left in lefts.items():
@@ -153,7 +151,7 @@ def _names(diagram: Diagram, lefts: Mapping[str, float], top: float, wide: float
 def _hyphenated(word: str, most: float) -> str:
     """A word that is too wide, in halves."""
     half = (len(word) + 1) // 2
-    return word if text.width(word, _BOLD) <= most else f"{word[:half]}- {word[half:]}"
+    return word if text.width(word, BOLD_SIZE) <= most else f"{word[:half]}- {word[half:]}"
 
 
 def _in_columns(
