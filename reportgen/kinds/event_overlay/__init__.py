@@ -6,7 +6,8 @@ import pandas as pd
 
 from reportgen.clinical.bounds import with_signs
 from reportgen.kinds.event_overlay.chart import figure
-from reportgen.kinds.event_overlay.results import ON_LINE, Overlay, OverlayOptions, compute
+from reportgen.kinds.event_overlay.options import OverlayOptions
+from reportgen.kinds.event_overlay.results import ON_LINE, Overlay, compute
 from reportgen.model import Block
 from reportgen.plugin import Kind, ListingColumn, Selection, as_text, fixed, listing_of
 from reportgen.tables.listings import rounded_text

@@ -11,17 +11,13 @@ from reportgen.clinical.choices import chosen_subjects
 from reportgen.clinical.events import of_terms
 from reportgen.clinical.footnotes import stated
 from reportgen.clinical.measurements import observed
-from reportgen.config.fields import DatasetName, Words
-from reportgen.config.options import EventOptions, MeasurementOptions
 from reportgen.data.ordering import natural
+from reportgen.kinds.event_overlay.options import OverlayOptions
 from reportgen.plugin import (
-    FigureOptions,
     ListingColumns,
-    Many,
     Results,
     Selection,
     Series,
-    VariableName,
     left_out,
     measurements,
     tidy,
@@ -40,22 +36,6 @@ _RULE = (
     "An event lies on the straight line between the measurements before and after it; that height was not "
     "measured. An event outside a subject's measurements stands in the margin, and has no height."
 )
-
-
-class OverlayOptions(MeasurementOptions, EventOptions, FigureOptions):
-    """Subjects' lines of one measurement over study day, with the events of another dataset marked on them."""
-
-    subject_matter = "history"
-
-    events: DatasetName = "adcm"
-    """The dataset of events: medications, adverse events or anything with a start day (ASTDY) or a day (ADY)."""
-    label_by: VariableName | None = None
-    """The variable that labels an event. By default the coded term, or else the reported one."""
-    subjects: Many[Words] = ()
-    """The subjects to show, by id or as died, serious, withdrawn or all.
-
-    By default every subject, if there are at most six; otherwise the three with the most events.
-    """
 
 
 @dataclass(kw_only=True)

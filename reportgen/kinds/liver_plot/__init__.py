@@ -5,7 +5,8 @@ import pandas as pd
 
 from reportgen.clinical.liver import peak_texts
 from reportgen.kinds.liver_plot.chart import figure
-from reportgen.kinds.liver_plot.results import MEASURES, QUADRANTS, Liver, LiverOptions, compute
+from reportgen.kinds.liver_plot.options import LiverOptions
+from reportgen.kinds.liver_plot.results import MEASURES, QUADRANTS, Liver, compute
 from reportgen.model import Block, Listing
 from reportgen.plugin import Column, Kind, Selection
 

@@ -7,7 +7,8 @@ import pandas as pd
 from reportgen.charts.drawing import at
 from reportgen.charts.theme import ALERT, DASHED, INK, MUTED
 from reportgen.clinical.liver import BILIRUBIN_LINE, LINES, peak_texts
-from reportgen.kinds.liver_plot.results import MEASURES, Liver, LiverOptions
+from reportgen.kinds.liver_plot.options import LiverOptions
+from reportgen.kinds.liver_plot.results import MEASURES, Liver
 from reportgen.model import Figure
 from reportgen.plugin import Axis, Drawing, KeyItem, Selection, arm_items, by_arm, key_layers, tooltips
 

@@ -2,22 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from reportgen.charts.sampling import thinned
 from reportgen.clinical.bounds import with_signs
 from reportgen.clinical.checks.values import implausible_cautions
 from reportgen.clinical.footnotes import stated
-from reportgen.clinical.liver import BILIRUBIN_LINE, LINES, LiverCodes, LiverTests, liver_tests
+from reportgen.clinical.liver import BILIRUBIN_LINE, LINES, LiverTests, liver_tests
 from reportgen.clinical.measurements import shared_footnotes
+from reportgen.kinds.liver_plot.options import LiverOptions
 from reportgen.plugin import (
     TOTAL,
-    FigureOptions,
-    Many,
     RecordSource,
     Results,
     Selection,
@@ -59,17 +56,6 @@ _PLOTS = {
         ("Both raised", "Bilirubin raised", "ALP raised", "Neither raised"),
     ),
 }
-
-
-class LiverOptions(FigureOptions):
-    """Each subject's peak bilirubin against peak ALT or AST, and against peak alkaline phosphatase, by quadrant."""
-
-    plots: Many[Literal["hepatocellular", "cholestatic"]] = ("hepatocellular", "cholestatic")
-    """Which of the two plots to draw."""
-    window: Annotated[int, Field(ge=0)] = 30
-    """A subject is circled if bilirubin reaches 2 × ULN within this many days of the enzyme reaching its threshold."""
-    codes: LiverCodes = LiverCodes()
-    """The parameter codes of the tests, where they are not the usual ones."""
 
 
 @dataclass(kw_only=True)
