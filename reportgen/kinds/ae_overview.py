@@ -70,7 +70,7 @@ class OverviewOptions(IncidenceOptions, EventChoice):
     """The preferred terms or organ classes to keep. With these, or with `query`, each term gets a row too."""
 
 
-class _Sorted:
+class _EventCategories:
     """One meeting's events. `chosen` has the mask of each category to show, or None if not collected."""
 
     def __init__(self, selection: Selection, options: OverviewOptions) -> None:
@@ -142,16 +142,16 @@ class _Sorted:
 def compute(selection: Selection, options: OverviewOptions) -> Iterator[Results]:
     if not selection.counts[TOTAL]:
         return
-    now = _Sorted(selection, options)
+    now = _EventCategories(selection, options)
     found = incidence(
         selection,
         options,
-        lambda cut: (now if cut is selection else _Sorted(cut, options)).members,
+        lambda cut: (now if cut is selection else _EventCategories(cut, options)).members,
         now.lines,
     )
     counts = among(found.counts, now.lines, ["category"])
     if found.earlier:
-        then = _Sorted(found.earlier, options)
+        then = _EventCategories(found.earlier, options)
         unknown = ~counts["category"].isin(then.lines["category"]) & bool(len(then.events))
         for name in ("n_previous", "pct_previous"):
             counts[name] = counts[name].mask(unknown)

@@ -92,10 +92,8 @@ def _differences(selection: Selection, options: SummaryOptions) -> Iterator[Resu
         if series.records.empty:
             selection.note(f"{series.title}: no subject has a baseline.")
             continue
-        table, places = (
-            SummaryTable(selection, total=options.total, keys=series.keys, source=_source(selection)),
-            series.decimals + 1,
-        )
+        table = SummaryTable(selection, total=options.total, keys=series.keys, source=_source(selection))
+        places = series.decimals + 1
         ends = f"({{difference_low:{places}}}, {{difference_high:{places}}})"
         table.add_comparison(
             "Difference in mean change (95% CI) from", f"{{difference:{places}}} {ends}", _CHANGE

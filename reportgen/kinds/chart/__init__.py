@@ -14,7 +14,7 @@ from reportgen.config.fields import FreeForm
 from reportgen.data.tables import is_text
 from reportgen.errors import some
 from reportgen.kinds.chart import fields, loading, schema, styling, tables, universal_time
-from reportgen.kinds.chart.fixed_scales import steady
+from reportgen.kinds.chart.fixed_scales import fix_scales
 from reportgen.kinds.chart.walking import FACETS, Spec, blocks, encodings, listed, views
 from reportgen.model import Block
 from reportgen.plugin import Drawing, FigureOptions, InputError, Kind, Results, Selection
@@ -94,7 +94,7 @@ def _plan(selection: Selection, options: ChartOptions, by: str | None) -> ChartP
         return ChartPlan(spec, title, names, rows)
     frames = {frame.subgroup[by]: fields.read(frame, names) for frame in selection.split(by, frames=True)}
     shipped = [_shipped(part, names) for part in (rows, *frames.values())]
-    if loose := steady(spec, shipped[0], shipped[1:]):
+    if loose := fix_scales(spec, shipped[0], shipped[1:]):
         selection.warn(
             f"These may change from frame to frame: {some(loose, 10)}. Give scales a `domain` and bins an "
             "`extent`, and see that every frame has every panel."

@@ -20,7 +20,7 @@ _DISCRETE = ("band", "point", "ordinal")
 _SCALE_USE = re.compile(r"""\"scale": "([^"]+)"|scale\(\\?["']([^"'\\]+)""")
 
 
-def steady(spec: Spec, whole: pd.DataFrame, frames: Sequence[pd.DataFrame]) -> list[str]:
+def fix_scales(spec: Spec, whole: pd.DataFrame, frames: Sequence[pd.DataFrame]) -> list[str]:
     """Gives the scales domains that hold every frame. Returns the names of what may still change."""
     loose = [*_fix_bins(spec, whole), *_changing_panels(spec, whole, frames)]
     probe = deepcopy(spec)

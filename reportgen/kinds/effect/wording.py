@@ -103,8 +103,10 @@ def _of_means(analysis: Analysis, terms: list[str]) -> list[str]:
             f"maximum likelihood, with {_DEGREES[options.df]}. It takes values to be missing at random."
         )
         spread = "n, mean and standard deviation (SD) are of the values at the visit."
-    weights = ", with the categories of a factor weighted equally and other covariates at their mean" * bool(
-        terms
+    weights = (
+        ", with the categories of a factor weighted equally and other covariates at their mean"
+        if terms
+        else ""
     )
     return [model, f"LS mean: least-squares mean{weights}. {spread}"]
 
@@ -135,13 +137,19 @@ def _of_risks(options: EffectOptions, terms: list[str], strata: str) -> list[str
 
 def _of_hazards(analysis: Analysis, terms: list[str], strata: str) -> list[str]:
     options = analysis.options
-    arms = ", fitted to two arms at a time" if options.is_pairwise else ", fitted to all arms together"
+    model, test = (
+        f"Cox proportional hazards model with {_listed(['the arm', *terms])}",
+        "log-rank test of the two arms",
+    )
+    if strata:
+        model, test = f"{model}, stratified by {strata}", f"stratified {test}"
+    if len(analysis.arms.labels) > 2:
+        model += ", fitted to two arms at a time" if options.is_pairwise else ", fitted to all arms together"
+    if terms:
+        test += ", not adjusted for the covariates"
     return [
-        f"Cox proportional hazards model with {_listed(['the arm', *terms])}"
-        f"{f', stratified by {strata}' * bool(strata)}"
-        f"{arms * (len(analysis.arms.labels) > 2)}; {options.ties.capitalize()}'s method for ties, and Wald intervals.",
-        f"p-value: {'stratified ' * bool(strata)}log-rank test of the two arms"
-        f"{', not adjusted for the covariates' * bool(terms)}.",
+        f"{model}; {options.ties.capitalize()}'s method for ties, and Wald intervals.",
+        f"p-value: {test}.",
     ]
 
 

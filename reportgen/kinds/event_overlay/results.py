@@ -54,7 +54,7 @@ class Overlay(Results):
 def compute(selection: Selection, options: OverlayOptions) -> Iterator[Overlay]:
     if not len(selection.data().dataset):
         return
-    selection.data()["ADY"]  # an error, with its remedy, if measurements have no days
+    selection.data().require("ADY")
     recorded = _events(selection, options)
     named = chosen_subjects(selection, options.subjects)
     for series in measurements(selection, options, bounds=True):
@@ -139,7 +139,7 @@ def _events(selection: Selection, options: OverlayOptions) -> pd.DataFrame:
     data = selection.data(options.events)
     name = "ADT" if not (data.has("ASTDY") or data.has("ASTDT")) and data.has("ADY") else "ASTDT"
     if name == "ASTDT" and not data.dataset.find(name):
-        data["ASTDY"]  # an error, with its remedy, if events have no days
+        data.require("ASTDY")
     records = selection.records(dataset=options.events, where=options.events_where)
     fields = ListingColumns(selection, records, options.events)
     label = fields.variable(options.label_by).texts if options.label_by else term(fields, "").texts

@@ -81,10 +81,8 @@ def compute(selection: Selection, options: ExposureOptions) -> Iterator[Results]
         comparisons=options.comparisons,
         keys={"variable": _VARIABLE, "level": ""},
     )
-    heading, unknown = (
-        f"Duration of treatment ({options.unit})",
-        members.loc[members["days"].isna(), "subject"].nunique(),
-    )
+    heading = f"Duration of treatment ({options.unit})"
+    unknown = members.loc[members["days"].isna(), "subject"].nunique()
     if members["days"].isna().all():
         table.not_collected(heading)
         note = "No subject has a duration of treatment (TRTDURD), or the dates of both first and last dose."

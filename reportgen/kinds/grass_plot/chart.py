@@ -32,10 +32,8 @@ def figure(results: Grass, selection: Selection, options: GrassOptions) -> Figur
     weeks = list(counts["week"].unique())
     lines = math.ceil(len(styles) / 5)
     across = math.ceil(len(styles) / lines)
-    width, height = (
-        min((826 - 22 * across) // across, 520),
-        120 if lines > 1 else 135 if options.animate else 260,
-    )
+    width = min((826 - 22 * across) // across, 520)
+    height = 120 if lines > 1 else 135 if options.animate else 260
     most = max(int(counts["max"].max()), 4)
     x = Axis.around(points["baseline"], title=results.axis, length=width)
     points = points.assign(place=points["baseline"] + _shifts(points, x))

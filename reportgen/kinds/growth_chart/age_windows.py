@@ -36,4 +36,4 @@ def in_age_windows(selection: Selection, options: GrowthOptions, series: Series)
 
 
 def _name(months: int) -> str:
-    return f"About {months} month{'s' * (int(months) > 1)}" if months else "About birth"
+    return f"About {months} {'month' if months == 1 else 'months'}" if months else "About birth"

@@ -30,7 +30,7 @@ def present(results: Estimates, selection: Selection, options: SurvivalOptions) 
 def _title(options: SurvivalOptions) -> str:
     chosen = options.terms or options.reasons or options.query_names
     named = f": {', '.join(chosen)}" if len(chosen) <= 3 else ", as chosen in the footnote"
-    return _TITLES[options.source] + named * bool(chosen)
+    return _TITLES[options.source] + (named if chosen else "")
 
 
 KIND = Kind(

@@ -38,7 +38,7 @@ def figure(results: Estimates, selection: Selection, options: SurvivalOptions) -
     whole_width, whole_height = (660, 560) if options.orientation == "portrait" else (872, 420)
     width = round(whole_width - table_margin(labels) - 24)
     under = LINE * (1 + sum(text.line_count(text.wrap(arm, LABEL_WIDTH)) for arm in labels)) + AXIS_DEPTH
-    ratio = "; hazard ratio 0.00 (0.00, 00.00)" * (options.hazard_ratios and len(labels) > 1)
+    ratio = "; hazard ratio 0.00 (0.00, 00.00)" if options.hazard_ratios and len(labels) > 1 else ""
     above = key_depth(
         [
             *(KeyItem(f"{arm}: median 000 days (95% CI 000, 000){ratio}", dash=SOLID) for arm in labels),
@@ -56,7 +56,7 @@ def figure(results: Estimates, selection: Selection, options: SurvivalOptions) -
         length=width,
     )
     bands = len(labels) <= _MOST_BANDS if options.bands is None else options.bands
-    start = 100.0 * (options.shape == "survival")
+    start = 100.0 if options.shape == "survival" else 0.0
     points = _drawn(results.points, x, start)
     shown = points[["estimate", *(["high"] if bands else [])]].max().max()
     top = 100 if start or shown > 70 else max(1.1 * shown, 1)
@@ -67,7 +67,7 @@ def figure(results: Estimates, selection: Selection, options: SurvivalOptions) -
     marks = points[points["events"] | points["censored"]]
     marks = marks.assign(when=marks["time"].round(2).map(plain))
     tips = {"arm": "Arm", "when": unit[:-1].capitalize(), "text": f"{y.title}, 95% CI", "at_risk": "At risk"}
-    half = drawing.rows("half", pd.DataFrame({"estimate": [50.0] * int(top > 50)}, dtype=float))
+    half = drawing.rows("half", pd.DataFrame({"estimate": [50.0] if top > 50 else []}, dtype=float))
     below = BelowAxis(drawing, x, height)
     stated = results.points[results.points["time"].isin(results.times)]
     at_risk = {

@@ -9,6 +9,7 @@ from reportgen.clinical.follow_up import Unit
 from reportgen.config.event_choice import EventChoice
 from reportgen.config.fields import Where, Words
 from reportgen.plugin import FigureOptions, Many, VariableName
+from reportgen.stats.cox import Ties
 
 Source = Literal["parameter", "adverse_event", "discontinuation", "treatment_discontinuation", "last_record"]
 
@@ -42,7 +43,7 @@ class SurvivalOptions(FigureOptions, EventChoice):
     """Whether to add each arm's hazard ratio against the control, from Cox's model."""
     strata: Many[VariableName] = ()
     """The variables that stratify the hazard ratios and the log-rank test. The curves are not stratified."""
-    ties: Literal["efron", "breslow"] = "efron"
+    ties: Ties = "efron"
     """How the Cox model handles tied event times."""
 
     @property

@@ -56,10 +56,8 @@ def figure(results: Liver, selection: Selection, options: LiverOptions) -> Figur
         marks = drawing.rows("bounds", bounded).mark_point(
             shape="square", size=110, color=INK, strokeWidth=1, opacity=1
         )
-        squares, bound_key = (
-            [marks.encode(*position)],
-            [KeyItem("At a bound (< or >)", INK, "square", filled=False)],
-        )
+        squares = [marks.encode(*position)]
+        bound_key = [KeyItem("At a bound (< or >)", INK, "square", filled=False)]
     chart = alt.layer(
         lines.mark_rule(color=MUTED, strokeDash=DASHED).encode(x.x("x")),
         lines.mark_rule(color=MUTED, strokeDash=DASHED).encode(y.y("y")),

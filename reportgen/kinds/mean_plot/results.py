@@ -28,7 +28,7 @@ _WORDS = {"se": "one standard error", "sd": "one standard deviation", "ci": "its
 
 @dataclass(kw_only=True)
 class Means(Results):
-    """`points` has a row for each `parameter`, `visit` and arm, with the `centre`, `low` and `high` to draw."""
+    """`points` has a row for each `parameter`, `visit` and arm, with its `centre`, `whisker_low` and `whisker_high`."""
 
     series: list[Series]
     points: pd.DataFrame

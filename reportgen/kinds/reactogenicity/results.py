@@ -74,10 +74,8 @@ def _of_dose(
     had = worst[worst["grade"] > 0]
     had = pd.concat([had.assign(level=ANY), had.assign(level=had["grade"].map(SEVERITIES))])
     every = lines.merge(pd.DataFrame({"level": [ANY, *levels]}), how="cross")
-    had["severity"], source = (
-        had["grade"].map(SEVERITIES),
-        RecordSource(columns={"severity": "Worst severity"}),
-    )
+    had["severity"] = had["grade"].map(SEVERITIES)
+    source = RecordSource(columns={"severity": "Worst severity"})
     counts = table.count(had, [*_LINE, "level"], out_of=worst, per=_LINE, every=every, source=source)
     if options.days:
         _day_rows(table, lines)

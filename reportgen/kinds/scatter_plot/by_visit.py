@@ -56,12 +56,9 @@ def compute(selection: Selection, options: ScatterOptions) -> Iterator[Scatter]:
             "result[|s] given as a bound (< or >) [is|are] drawn at it, and count[s|] in the range that it settles",
         )
         records, ranged = series.records, bool(series.records["range"].notna().any())
-        table, visits = (
-            SummaryTable(
-                selection, total=False, keys=series.keys, source=RecordSource(selection.data().dataset.name)
-            ),
-            records[["visit"]].drop_duplicates(),
-        )
+        source = RecordSource(selection.data().dataset.name)
+        table = SummaryTable(selection, total=False, keys=series.keys, source=source)
+        visits = records[["visit"]].drop_duplicates()
         counts = table.count(records, ["visit"], statistics=["n"])
         for name, ranges in _COUNTS.items() if ranged else ():
             own, names = records[records["range"].isin(ranges)], {"n": name, "pct": f"{name}_pct"}

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from reportgen.config.fields import DatasetName, Settings, Where, Words
 from reportgen.plugin import ComparisonOptions, Many, VariableName
+from reportgen.stats.intervals import ProportionMethod
 
 Test = Literal["anova", "kruskal", "chi-square", "fisher", "cmh-general", "cmh-row-means", "cmh-correlation"]
 Denominator = Literal["population", "observed"]
@@ -43,7 +44,7 @@ class TableRow(_NameOrBlock):
     """The number of decimals that the variable was recorded with. By default it is found from the data."""
     denominator: Denominator | None = None
     """What this row's percentages are of. By default, as for the row above or the output."""
-    interval: Literal["clopper-pearson", "wilson"] | None = None
+    interval: ProportionMethod | None = None
     """The method of a 95% confidence interval to add to each percentage. Clopper–Pearson's is the exact one."""
     test: Test | None = None
     """The test across the arms whose p-value is shown."""

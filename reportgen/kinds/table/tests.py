@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -59,7 +60,5 @@ def p_value(
         )
     # Numbers are their own scores, and other categories score 1, 2, 3 and so on in the order shown.
     scores = rows.groupby("level")["value"].first().reindex(levels).fillna(0) if "value" in rows else None
-    kind: group_tests.CmhKind = {"cmh-general": "general", "cmh-row-means": "row-means"}.get(
-        str(row.test), "correlation"
-    )  # type: ignore[assignment]
+    kind = cast("group_tests.CmhKind", str(row.test).removeprefix("cmh-"))
     return group_tests.cmh_p(counts, kind, column_scores=scores)
