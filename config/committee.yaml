@@ -119,6 +119,14 @@ sections:
       - {id: ae-overview, kind: ae_overview, previous: true}
       - {id: ae-common, kind: ae_table, title: Common adverse events, levels: [AEDECOD], threshold: 5, previous: true}
       - {id: ae-soc-term, kind: ae_table}
+      - id: ae-special-interest
+        kind: ae_table
+        title: Adverse events of special interest
+        groups:
+          Syncope and dizziness: [SYNCOPE, DIZZINESS, HYPOTENSION, ORTHOSTATIC HYPOTENSION]
+          Cholinergic effects: [NAUSEA, VOMITING, DIARRHOEA, HYPERHIDROSIS, SALIVARY HYPERSECRETION]
+          Slow heart rate: [SINUS BRADYCARDIA, BRADYCARDIA]
+      - {id: ae-serious, kind: ae_table, only: serious, edition: closed}
       # Comparisons between arms and subject-level outputs stay out of the open edition by themselves.
       - {id: ae-forest, kind: ae_forest}
       - id: first-skin-event

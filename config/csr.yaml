@@ -61,9 +61,9 @@ sections:
   - title: Efficacy
     number: 14.2
     outputs:
-      - id: efficacy
-        kind: text
-        title: The primary analysis
+      - id: adas-ancova
+        kind: effect
+        title: ADAS-Cog at week 24, last observation carried forward
         text: |
           At week 24, the adjusted mean change in ADAS-Cog differed from placebo by
           [[adas-ancova: difference; arm=Xanomeline High Dose; versus=Placebo]] points on the high dose (95% CI
@@ -71,9 +71,6 @@ sections:
           [[adas-ancova: difference_high; arm=Xanomeline High Dose; versus=Placebo]]), and by
           [[adas-ancova: difference; arm=Xanomeline Low Dose; versus=Placebo]] on the low dose. The test of a trend with
           the dose gave p = [[adas-ancova: p; arm=Total]]. A lower score is better.
-      - id: adas-ancova
-        kind: effect
-        title: ADAS-Cog at week 24, last observation carried forward
         model: ancova
         dataset: adadas
         where: "ANL01FL = 'Y' and (DTYPE is missing or DTYPE = 'LOCF')"
@@ -127,7 +124,11 @@ sections:
     outputs:
       - {id: lab-shifts, kind: shift_table}
       - {id: liver, kind: liver_plot}
-      - {id: vital-signs, kind: summary_by_visit, dataset: advs, parameters: [SYSBP, DIABP, PULSE, WEIGHT], visits: [Baseline, Week 24, End of Treatment]}
+      - id: vital-signs
+        kind: summary_by_visit
+        dataset: advs
+        parameters: [SYSBP, DIABP, PULSE, WEIGHT]
+        visits: [Baseline, Week 4, Week 8, Week 16, Week 24, End of Treatment]
 
   - title: Exploration
     number: 17

@@ -134,10 +134,13 @@ def _end(
     source = RecordSource("adsl", (reason_name, "EOSDT" if names == OF_STUDY else "TRTEDT"))
     ends = ends.iloc[selection.positions(members)].set_axis(members.index)
     status = ends["status"].where(selection.is_last(members), _WENT_ON)
-    for level in dict.fromkeys([*_STATUSES, *sorted(status.unique())]):
+    # Where subjects go on, few complete under any one treatment, and that must not read as if the others had left.
+    goes_on = [_WENT_ON] if status.eq(_WENT_ON).any() else []
+    for level in dict.fromkeys([*goes_on, *_STATUSES, *sorted(status.unique())]):
         keys = {"variable": name, "level": level}
         label = words.get(level) or (f"{heading}: {level.lower()}" if words else level.capitalize())
-        table.count_row(level.capitalize(), members[status.eq(level)], keys, indent=1, source=source)
+        shown = "Completed their last period" if goes_on and level == "COMPLETED" else level.capitalize()
+        table.count_row(shown, members[status.eq(level)], keys, indent=1, source=source)
         facts.append(table.fact("Subjects", label, keys))
         if level != "DISCONTINUED" or not status.eq(level).any():
             continue

@@ -1,6 +1,6 @@
 """The kind `outlier_table`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 import pandas as pd
@@ -22,6 +22,7 @@ from reportgen.plugin import (
     SeriesOptions,
     SummaryTable,
 )
+from reportgen.tables.level_labels import LevelLabel, level_labels
 
 _PRESSURES = {"SYSBP": "Systolic", "DIABP": "Diastolic"}
 _FRACTIONS = (
@@ -141,7 +142,7 @@ def _levels(
         source=RecordSource(selection.data().dataset.name),
     )
     for parameter in screening.parameters(codes, own):
-        _declare(table, parameter)
+        _declare(table, parameter, level_labels(selection.data().dataset, parameter))
     if not screening.has_levels:
         which = f"{subtitle}: none" if subtitle else "None"
         for note in (
@@ -157,7 +158,7 @@ def _levels(
     yield _results(table, screening, subtitle, "Parameter and level", rule)
 
 
-def _declare(table: SummaryTable, parameter: ScreenedParameter) -> None:
+def _declare(table: SummaryTable, parameter: ScreenedParameter, shown: Mapping[str, LevelLabel]) -> None:
     """A parameter's rows. One shows its N if it is compared, or is of fewer subjects, as fasting glucose may be."""
     first = parameter.levels[0]
     if table.comparisons:
@@ -169,7 +170,7 @@ def _declare(table: SummaryTable, parameter: ScreenedParameter) -> None:
         keys = {"parameter": parameter.code, "level": label}
         table.count(level.met, keys=keys, out_of=level.out_of)
         differs = len(level.out_of) != len(first.out_of) and table.arms.sizes(level.out_of) != sizes
-        table.row(label, keys, indent=1, out_of=differs or bool(table.comparisons))
+        table.row(shown[label].text, keys, indent=1, out_of=differs or bool(table.comparisons))
 
 
 def _hypotension(selection: Selection, options: OutlierOptions, codes: Sequence[str]) -> Iterator[Results]:

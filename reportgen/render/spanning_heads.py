@@ -1,10 +1,16 @@
 """Arranges the heads that stand over several columns in tiers, in the same way for every format."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from reportgen.model import Column
+
+DOSE = re.compile(
+    r"\d[\d.,]* (?:[mµμnk]?g|mcg|ug|[mµμd]?[lL]|[mµμ]?mol|mEq|M?I?U|[uU]nits?|[MG]Bq|mCi|c?Gy|%)(?![^\W\d])"
+)
+"""An amount and its unit, between which the line of a head never breaks."""
 
 
 class SpanningHead(NamedTuple):

@@ -1,7 +1,7 @@
 """The table engine. A kind declares statistics, rows and columns; the page and the results file both come from them."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -223,13 +223,14 @@ class SummaryTable:
             counts.assign(pct_low=100 * low, pct_high=100 * high), by, ["pct_low", "pct_high"], keys=keys
         )
 
-    def add_comparison(self, words: str, shows: Format, keys: Keys | None = None) -> None:
+    def add_comparison(self, words: str, shows: Format, keys: Keys | None = None, *, topic: str = "") -> None:
         """Declares a column for each pair of groups, of statistics that were added with `arm` and `versus`.
 
-        Its head is these `words`, followed by the name of the group that the others are compared with.
+        Its head is these `words`, followed by the name of the group that the others are compared with. `topic` is
+        as in `SubColumn`.
         """
         self.pairs = self.pairs or compared_pairs(self._selection)
-        self._further.append(SubColumn(words, shows, keys or {}))
+        self._further.append(SubColumn(words, shows, keys or {}, topic=topic))
 
     def add_test(self, p: float, keys: Keys) -> None:
         """Adds the p-value of a test across all arms. It stands beside the row with these keys, in a last column."""
@@ -270,12 +271,14 @@ class SummaryTable:
         indent: int = 0,
         strong: bool = False,
         out_of: bool = False,
+        not_of: Collection[str] = (),
     ) -> None:
         """A row that shows the statistics with these keys. With `out_of`, a count is followed by its N.
 
-        `shows` is one format, or a format for each sub-column by its label.
+        `shows` is one format, or a format for each sub-column by its label. The groups that the row is `not_of`
+        have blank cells.
         """
-        self._rows.append(DeclaredRow(label, dict(keys), shows, indent, strong, out_of))
+        self._rows.append(DeclaredRow(label, dict(keys), shows, indent, strong, out_of, not_of=not_of))
 
     def heading(self, label: str, indent: int = 0) -> None:
         """A heading across the table. The rows that are indented further stand under it."""
@@ -390,7 +393,10 @@ class SummaryTable:
         for column in self._further:
             for group, reference in self.pairs:
                 own = replace(column, keys={**column.keys, "versus": reference}, missing="")
-                yield PlacedColumn(Column(group, group=f"{column.label} {reference}"), own, group)
+                topic = column.topic and f"{column.topic}, {reference}"
+                yield PlacedColumn(
+                    Column(group, group=f"{column.label} {reference}", topic=topic), own, group
+                )
         for column in distinct if self._tested else ():
             head = Column(column.label, group="p-value") if len(distinct) > 1 else Column("p-value")
             yield PlacedColumn(

@@ -1,7 +1,6 @@
 """The columns and footnotes of a table of incidence."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +10,7 @@ import pandas as pd
 from reportgen.clinical import severity
 from reportgen.clinical.follow_up import end_of_risk
 from reportgen.clinical.selection import Selection
-from reportgen.model import Column, Table
+from reportgen.model import Table
 from reportgen.stats.intervals import Z, rate_difference_interval
 from reportgen.tables.cumulative import CUMULATIVE
 from reportgen.tables.engine import SummaryTable
@@ -19,15 +18,6 @@ from reportgen.tables.formats import COUNT, NOT_COLLECTED, Statistics, cell_of
 from reportgen.tables.incidence import DETAIL, RATES, Incidence, IncidenceOptions
 from reportgen.tables.layout import SubColumn
 from reportgen.tables.statistics import COUNTS
-
-_RATE_LABELS = ("PY", "Rate (95% CI)")
-
-
-def _topic(column: Column, topics: Mapping[str, str]) -> str:
-    """Counts have no topic. A difference of rates, or by a day, follows what it compares."""
-    if column.group.startswith(("Rate difference", "Difference by day")):
-        return column.group
-    return topics.get(column.label, "")
 
 
 def _with_interval(statistics: Statistics) -> str:
@@ -69,7 +59,9 @@ class IncidenceTable(SummaryTable):
     def _add_rate_differences(self) -> None:
         names = ["rate_difference", "rate_difference_low", "rate_difference_high"]
         self.add_comparison(
-            "Rate difference (95% CI) from", "{} ({}, {})".format(*(f"{{{name}:1}}" for name in names))
+            "Rate difference (95% CI) from",
+            "{} ({}, {})".format(*(f"{{{name}:1}}" for name in names)),
+            topic="rate difference",
         )
         rows = self._paired(self._found.counts[[*self._by, "arm", *RATES]], self._by)
         limits = rate_difference_interval(
@@ -92,7 +84,12 @@ class IncidenceTable(SummaryTable):
             both = both.assign(**{own: 100 * both[name] for own, name in zip(shares, names, strict=True)})
             self.add(both, by, names, unlisted=list(shares))
             for day in self._options.incidence_at:
-                self.add_comparison(f"Difference by day {day} (95% CI) from", _with_interval, {"day": day})
+                self.add_comparison(
+                    f"Difference by day {day} (95% CI) from",
+                    _with_interval,
+                    {"day": day},
+                    topic=f"difference by day {day}",
+                )
 
     def line(self, line: Any, label: str, indent: int = 0, strong: bool = False) -> None:
         """Declares the row of one of `lines`. A subgroup or a severity has a label of its own."""
@@ -116,15 +113,20 @@ class IncidenceTable(SummaryTable):
             columns = [*columns[:-1], replace(columns[-1], label=f"Any grade\n{columns[-1].label}"), beside]
         for day in self._options.incidence_at:
             columns.append(
-                SubColumn(f"By day {day}\n% (95% CI)", _with_interval, {"day": day}, compared=False)
+                SubColumn(
+                    f"By day {day}\n% (95% CI)",
+                    _with_interval,
+                    {"day": day},
+                    compared=False,
+                    topic=f"day {day}",
+                )
             )
         if self._options.shows_rates:
-            columns.append(SubColumn(_RATE_LABELS[0], "{person_years:1}"))
-            columns.append(SubColumn(_RATE_LABELS[1], "{rate:1} ({rate_low:1}, {rate_high:1})"))
-        table = self.table(head, columns, sortable=sortable)
-        topics = {column.label: column.label for column in columns if "day" in column.keys}
-        topics |= dict.fromkeys(_RATE_LABELS, "rates")
-        return replace(table, columns=tuple(replace(own, topic=_topic(own, topics)) for own in table.columns))
+            columns.append(SubColumn("PY", "{person_years:1}", topic="rates"))
+            columns.append(
+                SubColumn("Rate (95% CI)", "{rate:1} ({rate_low:1}, {rate_high:1})", topic="rates")
+            )
+        return self.table(head, columns, sortable=sortable)
 
     @property
     def footnotes(self) -> list[str]:

@@ -1,7 +1,7 @@
 """Lays a table's statistics out as the rows and columns that were declared."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from reportgen.model import Cell, Column, Row
@@ -19,6 +19,7 @@ class SubColumn:
     It `shows` a format, by default the row's, of the statistics that have its `keys` and the row's. `missing`
     stands where there are none. `sizes` puts each group's own N into its label. `head` spans it and its
     neighbours, where no group does. Unless it is `compared`, it gets no column of risk differences or p-values.
+    A table too wide for the page is cut between columns of different `topic`s, and not between the groups.
     """
 
     label: str = ""
@@ -29,11 +30,15 @@ class SubColumn:
     head: str = ""
     align: Literal["left", "number", "center"] = "number"
     compared: bool = True
+    topic: str = ""
 
 
 @dataclass(frozen=True)
 class DeclaredRow:
-    """A row with no `keys` is a heading across the table, or has `text` in every column."""
+    """A row with no `keys` is a heading across the table, or has `text` in every column.
+
+    Its cells are blank in the groups that it is `not_of`.
+    """
 
     label: str
     keys: Keys | None
@@ -42,6 +47,7 @@ class DeclaredRow:
     strong: bool = False
     out_of: bool = False
     text: str = ""
+    not_of: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -76,13 +82,14 @@ def group_columns(
                 )
             else:
                 head = Column(label, column.align, _lines(f"{name} {size}".strip(), under), span or over)
-            yield PlacedColumn(head, column, group)
+            yield PlacedColumn(replace(head, topic=column.topic), column, group)
 
 
 def side_columns(columns: Sequence[SubColumn], group: str) -> list[PlacedColumn]:
     """Columns that stand once, and show this group unless their keys name an `arm`."""
     return [
-        PlacedColumn(Column(column.label, column.align, column.head), column, group) for column in columns
+        PlacedColumn(Column(column.label, column.align, column.head, topic=column.topic), column, group)
+        for column in columns
     ]
 
 
@@ -105,6 +112,8 @@ def laid_out(row: DeclaredRow, columns: Sequence[PlacedColumn], find: Finder) ->
         statistics = find({"arm": column.group, **row.keys, **column.of.keys})
         if "versus" in column.of.keys and row.shows not in (COUNT, ""):
             cells.append(Cell(""))  # a comparison stands once, beside its count or its heading
+        elif column.group in row.not_of:
+            cells.append(Cell(""))
         elif statistics is None and form:
             cells.append(Cell(column.of.missing))
         else:

@@ -186,3 +186,15 @@ def test_without_a_control_the_first_arm_is_used_with_a_warning(small):
     ran = small(adsl=ADSL, adae=ADAE).run(kind="ae_table", risk_difference=True)
     assert ran.values("rd", **ANY) == [50, -50]
     assert 'first one, "A"' in ran.warnings[0]
+
+
+def test_a_wide_table_is_parted_by_topic_whatever_its_arms_are_called(pilot):
+    arms = {"pools": {"PY": ["Xanomeline Low Dose", "Xanomeline High Dose"]}}
+    ran = pilot.run(
+        kind="ae_table", terms="SYNCOPE", arms=arms, total=False, rate_difference=True, risk_difference=True
+    )
+    assert [column.topic for column in ran.tables[0].columns[1:]] == [
+        *["", "rates", "rates"] * 4,
+        *[""] * 3,
+        *["rate difference, Placebo"] * 3,
+    ]

@@ -145,3 +145,15 @@ def test_grades_with_no_direction_or_no_meaning_are_said(small):
     ran = small(adsl=ADSL, adlb=adlb).run(kind="shift_table", grades=True)
     assert ran.row("K: direction not known") == ["1", "1 (100.0)", "1 (100.0)"]
     assert ['"bad"' in ran.warnings[0], "have no sign" in ran.warnings[1]] == [True, True]
+
+
+def test_an_arm_that_never_had_a_drug_is_blank_under_it(small):
+    adsl = "USUBJID,TRT01A,TRTSDT,TRTEDT\n1,A,2024-01-01,2024-01-10\n2,B,2024-01-01,2024-01-10"
+    ex = """
+        USUBJID,EXTRT,EXDOSE,EXDOSU,EXDOSFRQ,EXSTDTC,EXENDTC
+        1,One,10,mg,QD,2024-01-01,2024-01-10
+        2,Two,20,mg,QD,2024-01-01,2024-01-10"""
+    ran = small(adsl=adsl, ex=ex).run(kind="exposure", doses=True)
+    assert ran.row("Subjects who had it", -1, after="Two") == ["0", "1 (100.0)", "1 (50.0)"]
+    assert ran.row("Cumulative dose (mg), n", -1, after="Two") == ["", "1", "1"]
+    assert ran.values("n", drug="Two", variable="cumulative_dose") == [0, 1]

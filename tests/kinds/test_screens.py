@@ -74,7 +74,7 @@ def test_haemoglobin_by_sex_and_by_change(small):
     adlb = adlb.assign(PARAM="Haemoglobin (g/L)", ADY=20)
     ran = small(adsl=ADSL, adlb=adlb).run(**OUTLIERS)
     assert ran.values("n") == [3, 2, 1, 2, 1, 1, 0]
-    assert ran.row("Level 2: <12.5 g/dL in men, <11 in women") == ["2 (50.0)"]
+    assert ran.row("Low, level 2: <12.5 g/dL in men, <11.0 in women") == ["2 (50.0)"]
     assert "1 subject of unknown sex" in ran.footnotes and not ran.warnings
     (warning,) = small(adsl=ADSL.replace(",F", ",2"), adlb=adlb).run(**OUTLIERS).warnings
     assert "values: {SEX: {2: TERM}}" in warning
@@ -85,8 +85,8 @@ def test_fasting_and_random_glucose_have_their_own_denominators(small):
         {"USUBJID": [1, 2, 3, 4], "AVAL": [130, 130, 640, 210], "LBFAST": ["Y", "N", "", "4 h"]}
     )
     ran = small(adsl=ADSL, adlb=adlb.assign(PARAM="Glucose (mg/dL)", ADY=20)).run(**OUTLIERS)
-    assert ran.row("Level 2: Fasting ≥126 mg/dL") == ["1/1 (100.0)"]
-    assert ran.row("Level 2: Random ≥200 mg/dL") == ["2/3 (66.7)"]
+    assert ran.row("High, level 2: fasting ≥126 mg/dL") == ["1/1 (100.0)"]
+    assert ran.row("High, level 2: random ≥200 mg/dL") == ["2/3 (66.7)"]
     (warning,) = ran.warnings
     assert "LBFAST" in warning
 

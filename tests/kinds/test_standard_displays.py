@@ -80,7 +80,9 @@ def test_outliers_are_compared_out_of_the_subjects_with_a_value(study):
     )
     n, sizes = counts("L1", lambda v, _: v > 200), counts("L1", lambda *_: True)
     level = "Level 2: >5 × ULN"
-    assert ran.row(level)[:4] == [f"{a}/{b} ({100 * a / b:.1f})" for a, b in zip(n, sizes, strict=True)]
+    assert ran.row("High, level 2: >5 × ULN")[:4] == [
+        f"{a}/{b} ({100 * a / b:.1f})" for a, b in zip(n, sizes, strict=True)
+    ]
     p = np.array(n) / sizes
     half = 1.959964 * np.sqrt(p[1:] * (1 - p[1:]) / sizes[1:] + p[0] * (1 - p[0]) / sizes[0])
     assert ran.values("rd_low", level=level) == pytest.approx(100 * (p[1:] - p[0] - half), abs=1e-4)
@@ -169,7 +171,7 @@ def test_in_a_crossover_each_group_has_its_own_last_value(small):
     ran = small(adsl=adsl, adlb=adlb).run(
         kind="outlier_table", period="all", post_baseline="last", total=True
     )
-    assert ran.row("Level 2: >5 × ULN") == ["1 (100.0)", "0", "0"]
+    assert ran.row("High, level 2: >5 × ULN") == ["1 (100.0)", "0", "0"]
 
 
 def _listed(ran, variable="LEVEL"):

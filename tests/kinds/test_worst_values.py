@@ -79,8 +79,25 @@ def test_the_first_value_meets_the_level_and_the_second_just_misses(small, code,
         PARAMCD=code, AVALU=unit, ADY=8, BASE=101, ANRHI=11.1
     )
     ran = small(adsl=ADSL, adlb=adlb).run(kind="outlier_table")
-    assert ran.row(level) == ["1 (50.0)", "0"]
-    assert next(row for row in ran.tables[0].rows if row.cells[0].text == level).cells[1].subjects == ("1",)
+    assert ran.values("n", level=level) == [1, 0]
+    place = list(ran.numbers["level"].unique()).index(level)
+    cells = [row.cells for row in ran.tables[0].rows if row.level][place]
+    assert ([cell.text for cell in cells[1:]], cells[1].subjects) == (["1 (50.0)", "0"], ("1",))
+
+
+def test_a_level_is_shown_with_its_direction_in_the_unit_of_the_data(small):
+    adlb = pd.DataFrame(
+        {"PARAMCD": ["K", "CA", "EGFR"], "AVALU": ["mmol/L", "mmol/L", "mL/min"], "AVAL": [6.1, 2, 40]}
+    )
+    ran = small(adsl=ADSL, adlb=adlb.assign(USUBJID=1, ADY=8, BASE=100)).run(kind="outlier_table")
+    assert {
+        "Low, level 3: <3.0 mmol/L",
+        "High, level 1: >5.5 mmol/L",
+        "High, level 2: >6.0 mmol/L",
+        "High, level 2: >11.0 mg/dL",
+        "Fall, level 2: ≥50% from baseline",
+    } <= {row.cells[0].text for row in ran.tables[0].rows}
+    assert ran.values("n", level="Level 2: >6 mEq/L") == [1, 0]
 
 
 def test_thresholds_of_ones_own(small):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -104,7 +105,13 @@ class Plots:
                         line = self._lines[*pair, visit, variable.name, level]
                         rows.append(self._row(level, line, indented=True, p=False))
                 title = subgroup_title(*pair, visit)
-                yield self._plot(title, rows, [pair], "Interaction\np-value", overall=rows[0].estimate)
+                plot = self._plot(title, rows, [pair], "Interaction\np-value", overall=rows[0].estimate)
+                # The control's counts come first, as in every table.
+                yield replace(
+                    plot,
+                    rows=[replace(row, first=row.second, second=row.first) for row in rows],
+                    heads=(plot.heads[1], plot.heads[0], *plot.heads[2:]),
+                )
 
     def means(self, selection: Selection) -> Iterator[Figure]:
         """The least-squares means with their intervals, above the numbers of subjects. None if no mean is estimable."""

@@ -26,7 +26,7 @@ _TEXTS = ("first", "second", "text", "p")
 class ForestRow:
     """A row with no `arm` is a heading. `first` and `second` are the counts of the two groups.
 
-    In the site, its mark opens the first count, at that table, row and column of the display.
+    In the site, its mark opens the count of its `arm`, at that table, row and column of the display.
     """
 
     label: str

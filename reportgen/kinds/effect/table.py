@@ -119,7 +119,7 @@ def subgroup_tables(results: Effects, options: EffectOptions) -> Iterator[Table]
         columns = [
             *(
                 SubColumn(group, COUNTS[options.model], {"arm": group}, "", head=COUNT_HEADS[options.model])
-                for group in (arm, versus)
+                for group in (versus, arm)
             ),
             SubColumn(f"{MEASURES[options.statistic]}\n(95% CI)", estimate, pair, ""),
             SubColumn("Interaction\np-value", INTERACTION, pair, ""),

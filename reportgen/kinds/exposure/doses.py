@@ -1,6 +1,7 @@
 """The table of each drug's doses."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -21,7 +22,8 @@ _NOTES = (
     "regimen's dose, or else the planned dose of the records, or else the subject's first dose.",
     f"Reduction: a dose more than {LEAST_REDUCTION:.0%} below the one before, unless it was planned. Interruption or "
     f"delay: a dose of zero, a missed daily dose, or a weekly or rarer one more than {DAYS_OF_GRACE} days late.",
-    "Counts are n/N (%), of the subjects who had the drug and for whom the row can be told. SD: standard deviation.",
+    "Counts are n/N (%), of the subjects who had the drug and for whom the row can be told. A column is blank "
+    "under a drug that none of its subjects had. SD: standard deviation.",
 )
 
 
@@ -41,6 +43,8 @@ def dose_table(
         )
         table.heading(drug)
         table.count_row("Subjects who had it", subjects, about | {"variable": "treated"}, indent=1)
+        had = set(subjects["arm"])
+        row = partial(table.row, not_of=[group for group in table.groups if group not in had])
         measures = {
             "duration": f"Duration ({unit})",
             "cumulative_dose": f"Cumulative dose ({amount})" if amount else "Cumulative dose",
@@ -53,10 +57,10 @@ def dose_table(
                 table.describe(
                     subjects, name, keys=keys, statistics=_SHOWN, source=RecordSource(columns={name: label})
                 )
-                table.row(f"{label}, n", keys, "{n}", indent=1)
-                table.row("Mean (SD)", keys, f"{{mean:{decimals}}} ({{sd:{decimals}}})", indent=2)
-                table.row("Median", keys, f"{{median:{decimals}}}", indent=2)
-                table.row("Min, max", keys, f"{{min:{decimals}}}, {{max:{decimals}}}", indent=2)
+                row(f"{label}, n", keys, "{n}", indent=1)
+                row("Mean (SD)", keys, f"{{mean:{decimals}}} ({{sd:{decimals}}})", indent=2)
+                row("Median", keys, f"{{median:{decimals}}}", indent=2)
+                row("Min, max", keys, f"{{min:{decimals}}}, {{max:{decimals}}}", indent=2)
         counts = {
             "low_intensity": f"Relative dose intensity below {_LOW_INTENSITY}%",
             "reduced": "Dose reduction",
@@ -65,7 +69,7 @@ def dose_table(
         for name, label in counts.items():
             if len(known := subjects.dropna(subset=name)):
                 table.count(known[known[name] > 0], keys=about | {"variable": name}, out_of=known)
-                table.row(label, about | {"variable": name}, indent=1, out_of=True)
+                row(label, about | {"variable": name}, indent=1, out_of=True)
     yield Results(numbers=table.numbers, footnotes=[*_NOTES, *unit_note(unit)], blocks=[table.table("Drug")])
 
 

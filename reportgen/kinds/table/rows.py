@@ -29,6 +29,20 @@ USUAL_LABELS = {
     "WEIGHTBL": "Weight",
     "BMIBL": "Body mass index",
 }
+_HEADINGS = {
+    "AEBODSYS": "System organ class",
+    "AESOC": "System organ class",
+    "AEDECOD": "Preferred term",
+    "AESEV": "Severity",
+    "AETOXGR": "Toxicity grade",
+    "AESER": "Serious",
+    "AEREL": "Relationship to treatment",
+    "AEOUT": "Outcome",
+    "AEACN": "Action taken",
+    "DCSREAS": "Reason for leaving the study",
+    "EOSSTT": "Status at the end of the study",
+}
+"""For data with no labels, as CSV files are. Unlike `USUAL_LABELS`, these never name a row in the results."""
 _INTERVALS = {"clopper-pearson": "exact (Clopper–Pearson)", "wilson": "Wilson"}
 _MOST_CATEGORIES = 10 * limits.DISPLAYS_PER_BY
 
@@ -169,11 +183,12 @@ class ListedRows:
             self._selection.warn(
                 f'{idle} has no effect in the row "{label}", which counts categories. Remove it.'
             )
+        heading = row.label or _HEADINGS.get(label, label)
         nested = any(key not in (*place.row_group, "parent") for key in place.keys) and categorical
         if row.test and len(self._selection.arms.labels) > 1:
-            self.table.row(label, keys, "", indent=place.indent, strong=True)
+            self.table.row(heading, keys, "", indent=place.indent, strong=True)
         elif not (nested or row.rows) or row.label:
-            self.table.heading(label, place.indent)
+            self.table.heading(heading, place.indent)
         else:  # terms stand directly under their class
             place = replace(place, indent=place.indent - 1)
         known = []

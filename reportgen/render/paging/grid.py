@@ -9,6 +9,7 @@ import pandas as pd
 from reportgen.model import Column, Listing, Table
 from reportgen.render.fonts import Style
 from reportgen.render.paging.text import clean
+from reportgen.render.spanning_heads import DOSE
 
 
 class CellContent(NamedTuple):
@@ -46,9 +47,13 @@ class Grid:
 
 def grid_of(block: Table | Listing) -> Grid:
     columns = tuple(
-        replace(c, label=clean(c.label), group=clean(c.group), span=clean(c.span)) for c in block.columns
+        replace(c, label=_head(c.label), group=_head(c.group), span=_head(c.span)) for c in block.columns
     )
     return _of_table(block, columns) if isinstance(block, Table) else _of_listing(block, columns)
+
+
+def _head(label: str) -> str:
+    return DOSE.sub(lambda dose: dose[0].replace(" ", "\N{NO-BREAK SPACE}"), clean(label))
 
 
 def numbered(grid: Grid) -> Grid:

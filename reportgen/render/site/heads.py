@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from markupsafe import Markup, escape
+
 from reportgen.model import Column
-from reportgen.render.spanning_heads import tiers
+from reportgen.render.spanning_heads import DOSE, tiers
 
 ALIGN = {"left": "l", "number": "n", "center": "c"}
 """Class names. They are short because every cell has one."""
@@ -24,6 +26,11 @@ class HeadRows:
 
     def __bool__(self) -> bool:
         return bool(self.rows)
+
+    @staticmethod
+    def unbroken(label: str) -> Markup:
+        """A head's text, in which a dose stays on one line."""
+        return Markup(DOSE.sub(r'<span class="whole-word">\g<0></span>', str(escape(label))))
 
 
 def spans(columns: Sequence[Column]) -> HeadRows:

@@ -2,7 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reportgen.model import Cell, Column, Row, Table
 from reportgen.render.paging.direction import MARKS, levels
+from reportgen.render.paging.grid import grid_of
 from reportgen.render.paging.shaping import shape
 from reportgen.render.paging.text import clean, width, wrap
 
@@ -97,3 +99,10 @@ def test_each_wrapped_line_keeps_the_directions_of_the_whole_text(text, room):
     assert [(letter, level > 0) for letter, level in found] == [
         (letter, level > 0) for letter, level in wanted
     ]
+
+
+def test_a_head_never_breaks_inside_a_dose():
+    heads = ["Drug 10 mg", "Drug 2.5 mg/kg", "Week 12 mean"]
+    table = Table(tuple(map(Column, heads)), (Row(tuple(map(Cell, "123"))),))
+    lines = [wrap(column.label, "bold", 9, 42) for column in grid_of(table).columns]
+    assert lines == [("Drug", "10\xa0mg"), ("Drug", "2.5\xa0mg/kg"), ("Week 12", "mean")]
