@@ -120,7 +120,7 @@ class Edition:
             return done
         self._write(content.files)
         if "html" in self.formats:
-            arguments = "rendering.site_brief", self.plan.look, content.shell
+            arguments = "rendering.site_brief", self.plan.look, content.shell, self.plan.cited
             page: Rendered = await self.contents.runner.cached("the brief", 1.0, *arguments, anywhere=True)
             self._write(page.files)
             done.site = page.part
@@ -128,7 +128,7 @@ class Edition:
             done.pdf = [
                 (
                     await self._on_paper(
-                        "the brief", 1.0, "rendering.pdf_brief", content.shell, anywhere=True
+                        "the brief", 1.0, "rendering.pdf_brief", content.shell, self.plan.cited, anywhere=True
                     )
                 ).part
             ]

@@ -60,7 +60,8 @@ class Job:
 class EditionPlan:
     """`study` is the Config, as this edition shows it, with its Inputs. `report` is the Report, without facts.
 
-    `checks` makes the appendix of data checks, and `brief` the brief, if there is to be one.
+    `checks` makes the appendix of data checks, and `brief` the brief, if there is to be one. `cited` has
+    the Heading of each output that the brief may cite, by id.
     """
 
     name: str | None
@@ -72,6 +73,7 @@ class EditionPlan:
     checksums: Checksums
     warnings: tuple[str, ...]
     brief: Job | None = None
+    cited: Blob | None = None
 
 
 @dataclass(frozen=True)

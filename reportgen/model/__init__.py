@@ -5,8 +5,10 @@ Every string here is literal text that a renderer must escape, except `Text.html
 
 from reportgen.model.brief import (
     Brief,
+    BriefCut,
     BriefLine,
-    BriefSource,
+    BriefLink,
+    BriefRest,
     BriefTopic,
     SmallAxis,
     SmallChart,
@@ -36,8 +38,10 @@ __all__ = [
     "Animation",
     "Block",
     "Brief",
+    "BriefCut",
     "BriefLine",
-    "BriefSource",
+    "BriefLink",
+    "BriefRest",
     "BriefTopic",
     "Cell",
     "Column",

@@ -1,17 +1,23 @@
 """The brief: the site's front page, and the pages that follow the PDF's cover."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from reportgen.model.tables import Listing, Table
 
 
 @dataclass(frozen=True)
-class BriefSource:
-    """An output that has the brief's numbers in full. `reference` is like "Table 14.1.1"."""
+class BriefLink:
+    """Where a number stands in full: an output's id, and within it the key of a display and a `row`.
 
-    id: str
-    reference: str
-    title: str
+    A row is named by its label, after those of the rows that it stands under. In a listing, the rows are those that
+    hold the text `holding`.
+    """
+
+    output: str
+    row: tuple[str, ...] = ()
+    view: str = ""
+    holding: str = ""
 
 
 @dataclass(frozen=True)
@@ -20,12 +26,29 @@ class BriefLine:
 
     text: str
     subject: str
+    link: BriefLink | None = None
+
+
+@dataclass(frozen=True)
+class BriefRest:
+    """What a list leaves out: how many, what one and several of them are called, and where they all are."""
+
+    count: int = 0
+    nouns: tuple[str, str] = ("row", "rows")
+    link: BriefLink | None = None
+
+    def words(self, shown: int) -> str:
+        noun = self.nouns[self.count != 1]
+        return f"and {self.count:,} more {noun}" if shown else f"{self.count:,} {noun}, not listed here"
 
 
 @dataclass(frozen=True)
 class BriefTopic:
-    """One heading of the brief. `unlisted` counts the lines that there was no room for.
+    """One heading of the brief. `sources` are the ids of the outputs that it cites.
 
+    `links` has a link, or None, for each cell of each row of its table. `ranked` are the places of the rows that are
+    the top of a longer list. Each run of them is in order of importance, as the `lines` are, so a page that lacks room
+    drops the last. `total` is the place of the column of all arms.
     `subjects` and `records` are behind the counts of its table, as in an `Output`.
     """
 
@@ -33,10 +56,26 @@ class BriefTopic:
     table: Table | None = None
     lines: tuple[BriefLine, ...] = ()
     note: str = ""
-    sources: tuple[BriefSource, ...] = ()
-    unlisted: int = 0
+    sources: tuple[str, ...] = ()
+    links: tuple[tuple[BriefLink | None, ...], ...] = ()
+    ranked: tuple[int, ...] = ()
+    total: int = 1
+    more_rows: BriefRest = BriefRest()
+    more_lines: BriefRest = BriefRest()
     subjects: Listing | None = field(default=None, compare=False)
     records: tuple[Listing, ...] = field(default=(), compare=False)
+
+
+@dataclass(frozen=True)
+class BriefCut:
+    """A way to make room: to show at `most` so many lines, or ranked rows in a run, of the `topic` at this place.
+
+    The charts and the columns of the arms are the whole brief's, and are either shown (1) or not (0).
+    """
+
+    part: Literal["rows", "lines", "charts", "arms"]
+    topic: int = 0
+    most: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,12 +91,13 @@ class SmallAxis:
 
 @dataclass(frozen=True)
 class SmallSeries:
-    """One arm's points. `shape` is the name or the path of a Vega symbol."""
+    """One arm's points. `shape` is the name or the path of a Vega symbol. `cases` are stressed points, with labels."""
 
     label: str
     colour: str
     shape: str
     points: tuple[tuple[float, float], ...]
+    cases: tuple[tuple[float, float, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -69,13 +109,17 @@ class SmallChart:
     y: SmallAxis
     series: tuple[SmallSeries, ...]
     joined: bool = False
-    sources: tuple[BriefSource, ...] = ()
+    sources: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Brief:
-    """`id` is no output's, and names the folder of its data in the site."""
+    """`id` is no output's, and names the folder of its data in the site. `cuts` begin with what matters least.
+
+    It knows outputs by their ids alone, so it stays the same when they are numbered or titled anew.
+    """
 
     id: str
     topics: tuple[BriefTopic, ...]
     charts: tuple[SmallChart, ...] = ()
+    cuts: tuple[BriefCut, ...] = ()

@@ -1,17 +1,20 @@
 """The brief's small charts."""
 
 import math
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from reportgen.builder.brief.drafting import in_sentence_case
 from reportgen.clinical.arms import Arms
 from reportgen.clinical.liver import BILIRUBIN_LINE, LINES
 from reportgen.model import SmallAxis, SmallChart, SmallSeries
 
-_MOST_STEPS = 5
+_MOST_STEPS, _LONGEST_ID = 5, 14
+_RING_ROOM = 0.04
+"""The part of an axis that is kept beyond the furthest point, for the ring around a case."""
 _DODGE = 0.44
 """The part of a row over which its arms are spread, so that equal percentages do not hide each other."""
 
@@ -26,7 +29,7 @@ def from_zero(title: str, highest: float) -> SmallAxis:
 def _logarithmic(title: str, values: pd.Series, rule: float) -> SmallAxis:
     low, high = min(math.floor(values.min()), -1), max(math.ceil(values.max()), 1)
     ticks = tuple((float(power), f"{10.0**power:g}") for power in range(low, high + 1))
-    return SmallAxis(title, low, high, ticks, math.log10(rule))
+    return SmallAxis(title, low, max(high, values.max() + _RING_ROOM * (high - low)), ticks, math.log10(rule))
 
 
 def _series(arms: Arms, points: pd.DataFrame) -> tuple[SmallSeries, ...]:
@@ -57,19 +60,31 @@ def incidences(arms: Arms, counts: pd.DataFrame, terms: Sequence[str], title: st
     rows = {term: -float(at) for at, term in enumerate(terms)}
     shifts = {arm: _DODGE * ((count - 1) / 2 - at) / max(count - 1, 1) for at, arm in enumerate(arms.labels)}
     points = counts.assign(x=counts["pct"], y=counts["term"].map(rows) + counts["arm"].map(shifts))
-    ticks = tuple((place, _in_lower_case(term)) for term, place in rows.items())
+    ticks = tuple((place, in_sentence_case(term)) for term, place in rows.items())
     y = SmallAxis("", 0.5 - len(terms), 0.5, ticks)
     return SmallChart(title, from_zero("Subjects (%)", counts["pct"].max()), y, _series(arms, points))
 
 
-def _in_lower_case(term: str) -> str:
-    """Capitals would take half the chart. A word with no vowel, such as QT, keeps them."""
-    lower = re.sub(r"\w*[AEIOUY]\w*", lambda word: word[0].lower(), term) if term.isupper() else term
-    return lower[:1].upper() + lower[1:]
-
-
-def liver(arms: Arms, peaks: pd.DataFrame) -> SmallChart:
+def liver(arms: Arms, peaks: pd.DataFrame, cases: pd.DataFrame) -> SmallChart:
+    """The `cases` are ringed. One alone is named too; more names would cover each other."""
     points = peaks.assign(x=np.log10(peaks["aminotransferase"]), y=np.log10(peaks["bilirubin"]))
     x = _logarithmic("ALT or AST (× ULN)", points["x"], LINES["aminotransferase"])
     y = _logarithmic("Bilirubin (× ULN)", points["y"], BILIRUBIN_LINE)
-    return SmallChart("Each subject's peak liver tests", x, y, _series(arms, points))
+    ringed = points[points["subject"].isin(cases["subject"]) & points["quadrant"].isin(cases["quadrant"])]
+    ringed = ringed.assign(
+        label=ringed["subject"].where(ringed["subject"].str.len().le(_LONGEST_ID), "")
+        if len(ringed) == 1
+        else ""
+    )
+    series = tuple(
+        replace(
+            own,
+            cases=tuple(
+                ringed.loc[ringed["arm"].eq(own.label), ["x", "y", "label"]].itertuples(
+                    index=False, name=None
+                )
+            ),
+        )
+        for own in _series(arms, points)
+    )
+    return SmallChart("Each subject's peak liver tests", x, y, series)

@@ -1,6 +1,7 @@
 """What the topics of the brief share while they are written."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +11,7 @@ from reportgen.builder.brief.sources import SourceOutput, Sources
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.study import Study
 from reportgen.config.options import Options
-from reportgen.model import BriefSource, SmallChart
+from reportgen.model import BriefLink, SmallChart, Table
 
 MOST_LINES = 50
 """Of cases, which have a line each. The count above them opens them all."""
@@ -28,7 +29,7 @@ class Draft:
     study: Study
     sources: Sources
     selections: list[Selection] = field(default_factory=list)
-    cited: list[BriefSource] = field(default_factory=list)
+    cited: list[str] = field(default_factory=list)
     numbers: list[pd.DataFrame] = field(default_factory=list)
     charts: list[SmallChart] = field(default_factory=list)
 
@@ -52,12 +53,27 @@ class Draft:
         if self.study.find(reading.get("dataset") or dataset) is None:
             lacking = {"adae": "adverse events", "adlb": "laboratory results"}.get(dataset, "subjects")
             raise NotShownError(f"The data have no {lacking}.")
-        self.cited += [own.link for own in found if own.reading == reading]
+        self.cited += [own.id for own in found if own.reading == reading]
         selection = Selection(self.study, model(kind="brief").model_copy(update=reading | keys), dataset)
         self.selections.append(selection)
         if selection.members().empty:
             raise NotShownError("No subject counts yet.")
         return selection
+
+    def link(
+        self, found: Sequence[SourceOutput], *row: str, view: str = "", holding: str = ""
+    ) -> BriefLink | None:
+        """To the first of these outputs that is cited, if any is."""
+        return next((BriefLink(own.id, row, view, holding) for own in found if own.id in self.cited), None)
+
+    def cite_only(self, links: Iterable[BriefLink | None]) -> None:
+        used = {link.output for link in links if link}
+        self.cited[:] = [output for output in self.cited if output in used]
+
+
+def across(table: Table, links: Iterable[BriefLink | None]) -> tuple[tuple[BriefLink | None, ...], ...]:
+    """Each row's link, for every one of its cells."""
+    return tuple((link,) * len(row.cells) for row, link in zip(table.rows, links, strict=True))
 
 
 def is_charted(selection: Selection) -> bool:
@@ -65,9 +81,10 @@ def is_charted(selection: Selection) -> bool:
     return len(selection.members()) >= _FEWEST_CHARTED
 
 
-def shown_of(shown: int, count: int, noun: str) -> str:
-    """Says that a table holds only some of its rows; nothing if it holds them all."""
-    return f" {shown:,} of {count:,} {noun} are shown." if shown < count else ""
+def in_sentence_case(text: str) -> str:
+    """For text that is all in capitals. A word with no vowel, such as QT, keeps them."""
+    lower = re.sub(r"\w*[AEIOUY]\w*", lambda word: word[0].lower(), text) if text.isupper() else text
+    return lower[:1].upper() + lower[1:]
 
 
 def differences(counts: pd.DataFrame, key: str, selection: Selection) -> pd.DataFrame:

@@ -5,14 +5,15 @@ from typing import Any
 import pandas as pd
 
 from reportgen.builder.brief import charts
-from reportgen.builder.brief.drafting import Draft, NotShownError, differences, is_charted, ranked, shown_of
+from reportgen.builder.brief.drafting import Draft, NotShownError, across, differences, is_charted, ranked
+from reportgen.builder.brief.sources import SourceOutput
 from reportgen.clinical import notable
 from reportgen.clinical.categories import by_frequency
 from reportgen.clinical.events import adverse_events, of_terms
 from reportgen.clinical.queries import memberships
 from reportgen.clinical.selection import Selection
 from reportgen.config.options import Options
-from reportgen.model import BriefTopic
+from reportgen.model import BriefLink, BriefRest, BriefTopic
 from reportgen.tables.comparisons import Comparisons
 from reportgen.tables.engine import SummaryTable
 from reportgen.tables.sources import RecordSource
@@ -21,6 +22,7 @@ from reportgen.tables.statistics import tally
 _MOST_SERIOUS, _MOST_OF_INTEREST, _MOST_COMMON, _MOST_RARE = 5, 8, 5, 4
 _RARE = 5
 """A term is rare if it is under this percentage in every arm."""
+_TERMS = ("term", "terms")
 _MOST_PAIRS = 3
 """More columns of risk differences would not fit the page."""
 
@@ -32,7 +34,7 @@ def _counted(selection: Selection) -> str:
 
 def serious(draft: Draft) -> BriefTopic:
     sources = draft.sources
-    found = [*sources["overview"][:1], *sources["serious_terms"][:1], *sources["serious_cases"][:1]]
+    found = [*sources["overview"], *sources["serious_terms"], *sources["serious_cases"]]
     selection = draft.select(Options, "adae", found)
     data, emergent = selection.data(), adverse_events(selection)
     every = notable.serious_events(selection, None, unflagged=True)
@@ -42,12 +44,16 @@ def serious(draft: Draft) -> BriefTopic:
         table.count_row("Any serious event", events, {"category": "serious"}, strong=True)
     else:
         table.not_collected("Any serious event")
-    if sources["serious_terms"] or not draft.is_open:
+    by_term, listed = sources["serious_terms"], sources["serious_cases"]
+    links = [draft.link(sources["overview"], "Serious") or draft.link([*by_term, *listed])]
+    if by_term or not draft.is_open:
         terms = list(by_frequency(events.drop_duplicates(["subject", "term"])["term"]))
     for term in terms[:_MOST_SERIOUS]:
         table.count_row(
             term, events[events["term"].eq(term)], {"category": "serious", "term": term}, indent=1
         )
+        links.append(draft.link(by_term, term) or draft.link(listed, holding=term))
+    shown = tuple(range(1, len(links)))
     others = {
         "unflagged": ("Not flagged as serious, though it meets a criterion", ~every["serious"], True),
         "not_emergent": ("Serious, and not treatment-emergent", every["serious"], False),
@@ -56,9 +62,15 @@ def serious(draft: Draft) -> BriefTopic:
         rows = every[chosen & (every.index.isin(emergent.index) == is_emergent)]
         if len(rows) and (is_emergent or not draft.is_open):
             table.count_row(label, rows, {"category": category})
+            links.append(
+                (draft.link(sources["overview"], label) if is_emergent else None) or draft.link(listed)
+            )
     draft.numbers.append(table.numbers)
-    note = _counted(selection) + shown_of(_MOST_SERIOUS, len(terms), "terms, the commonest,")
-    return BriefTopic("", table.table("Subjects"), note=note)
+    more = BriefRest(len(terms) - len(shown), _TERMS, draft.link([*by_term, *listed]))
+    made = table.table("Subjects")
+    return BriefTopic(
+        "", made, note=_counted(selection), links=across(made, links), ranked=shown, more_rows=more
+    )
 
 
 def of_interest(draft: Draft) -> BriefTopic:
@@ -66,42 +78,51 @@ def of_interest(draft: Draft) -> BriefTopic:
     if not (found := draft.sources["interest"]):
         raise NotShownError("The report names none.")
     selection = draft.select(Options, "adae", found)
-    events, groups = adverse_events(selection), dict[str, pd.DataFrame]()
-    citing = set[str]()
-    for source in (own for own in found if own.link in draft.cited):
-        for label, rows in _groups(selection, events, source.options).items():
-            if label not in groups:
-                groups[label] = rows
-                citing.add(source.link.id)
-    draft.cited[:] = [link for link in draft.cited if link.id in citing]
+    events, groups = adverse_events(selection), dict[str, tuple[pd.DataFrame, BriefLink]]()
+    for source in (own for own in found if own.id in draft.cited):
+        for label, (name, rows) in _groups(selection, events, source.options).items():
+            groups.setdefault(label, (rows, BriefLink(source.id, (name,) if name else ())))
+    links = [link for _, link in groups.values()]
+    draft.cite_only(links)
     table = SummaryTable(selection, source=RecordSource(selection.data().dataset.name))
     for label in list(groups)[:_MOST_OF_INTEREST]:
-        table.count_row(label, groups[label], {"level": label})
+        table.count_row(label, groups[label][0], {"level": label})
     draft.numbers.append(table.numbers)
-    note = _counted(selection) + shown_of(_MOST_OF_INTEREST, len(groups), "groups, the first,")
-    return BriefTopic("", table.table("Subjects"), note=note)
+    made = table.table("Subjects")
+    shown = len(made.rows)
+    return BriefTopic(
+        "",
+        made,
+        note=_counted(selection),
+        links=across(made, links[:shown]),
+        ranked=tuple(range(shown)),
+        more_rows=BriefRest(len(groups) - shown, ("group", "groups"), BriefLink(links[-1].output)),
+    )
 
 
-def _groups(selection: Selection, events: pd.DataFrame, options: Any) -> dict[str, pd.DataFrame]:
+def _groups(selection: Selection, events: pd.DataFrame, options: Any) -> dict[str, tuple[str, pd.DataFrame]]:
+    """By label: the name of its row in the output, or a blank for the first row, and its events."""
+
     def within(own: Any) -> pd.DataFrame:
         kept = events[events.index.isin(memberships(selection, own).index)] if own.query else events
         return kept[of_terms(selection, kept, own.terms)] if own.terms else kept
 
     if groups := getattr(options, "groups", None):
         kept = within(options)
-        return {name: kept[of_terms(selection, kept, terms)] for name, terms in groups.items()}
+        return {name: (name, kept[of_terms(selection, kept, terms)]) for name, terms in groups.items()}
     if options.kind == "ae_overview":
         names = ", ".join(options.terms or options.query_names)
-        return {f"{names} ({options.scope})" if options.query else names: within(options)}
+        return {f"{names} ({options.scope})" if options.query else names: ("", within(options))}
     return {
-        f"{name} ({options.scope})": within(options.model_copy(update={"query_names": (name,)}))
+        f"{name} ({options.scope})": (name, within(options.model_copy(update={"query_names": (name,)})))
         for name in options.query_names
     }
 
 
 def largest_differences(draft: Draft) -> BriefTopic:
     """Rare terms are ranked apart, as the common ones would fill any list. With one arm, the commonest are shown."""
-    selection = draft.select(Options, "adae", draft.sources["terms"][:1])
+    every, common = draft.sources["terms"], () if draft.is_open else draft.sources["common_terms"]
+    selection = draft.select(Options, "adae", [*every, *common])
     events, arms = adverse_events(selection), selection.arms
     title = "" if arms.pairs() else "Commonest adverse events"
     if events.empty:
@@ -126,19 +147,26 @@ def largest_differences(draft: Draft) -> BriefTopic:
         source=RecordSource(selection.data().dataset.name),
     )
     counts = table.count(events, ["term"], every=pd.DataFrame({"term": shown}))
+    links: list[tuple[BriefLink | None, ...]] = []
     for heading, terms in parts.items():
         if heading and terms:
             table.heading(heading)
+            links.append((None,))
         for term in terms:
+            holding = [own for own in (*every, *common) if _has_row(own, sizes.loc[term, "highest"])]
+            of_difference = draft.link([own for own in holding if compared and _compares(own)], term)
+            of_counts = of_difference or draft.link(holding, term)
+            links.append((of_counts,) * (1 + len(table.groups)) + (of_difference,) * len(table.pairs))
             table.row(term, {"term": term}, indent=int(bool(heading)))
     draft.numbers.append(table.numbers)
+    more = BriefRest(events["term"].nunique() - len(shown), _TERMS, draft.link(every))
+    draft.cite_only([more.link, *(row[0] for row in links)])
     if is_charted(selection):
         draft.charts.append(charts.incidences(arms, counts, shown, title or "Events that differ most"))
     note = _counted(selection)
     if not title:
         note += (
-            f" Chosen for their size from {events['term'].nunique():,} terms, in either direction, so some will differ "
-            "by chance."
+            " Chosen for the size of their differences, in either direction, so some will differ by chance."
         )
     if compared:
         note += " Differences are in percentage points; their intervals are not adjusted for that choice."
@@ -146,4 +174,17 @@ def largest_differences(draft: Draft) -> BriefTopic:
         note += (
             " They treat the columns as independent, though these share subjects and may cover unequal times."
         )
-    return BriefTopic(title, table.table("Subjects"), note=note)
+    places = tuple(at for at, row in enumerate(links) if len(row) > 1)
+    return BriefTopic(
+        title, table.table("Subjects"), note=note, links=tuple(links), ranked=places, more_rows=more
+    )
+
+
+def _has_row(source: SourceOutput, highest: Any) -> bool:
+    return bool(highest >= getattr(source.options, "threshold", 0))
+
+
+def _compares(source: SourceOutput) -> bool:
+    """Whether it has the brief's risk differences, with the same intervals."""
+    own = getattr(source.options, "comparisons", Comparisons())
+    return own.risk_difference and own.interval == Comparisons().interval

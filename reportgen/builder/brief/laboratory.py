@@ -1,7 +1,6 @@
 """The brief's topics on laboratory results."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -11,32 +10,34 @@ from reportgen.builder.brief.drafting import (
     MOST_LINES,
     Draft,
     NotShownError,
+    across,
     differences,
     is_charted,
     ranked,
-    shown_of,
 )
 from reportgen.builder.brief.subjects import who
+from reportgen.builder.outputs.run import display_key
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.laboratory_levels import standard_levels
 from reportgen.clinical.liver import LiverCodes, liver_codes, peak_texts
-from reportgen.clinical.panels import codes_named
+from reportgen.clinical.panels import codes_named, panels_among
 from reportgen.clinical.recorded_tests import recorded_tests
 from reportgen.clinical.screening import Screening
 from reportgen.clinical.selection import Selection
 from reportgen.config.options import SeriesOptions
-from reportgen.model import BriefLine, BriefTopic, Cell, Row
+from reportgen.data.dataset import Dataset
+from reportgen.model import BriefLine, BriefLink, BriefRest, BriefTopic, Cell, Row
 from reportgen.tables.engine import SummaryTable
+from reportgen.tables.level_labels import level_labels
 from reportgen.tables.listings import ListingColumns
 from reportgen.tables.sources import RecordSource
 from reportgen.tables.statistics import tally
 
 _LEAST_LEVEL, _MOST_TESTS = 2, 6
-_UPWARDS = re.compile(r"^(?!.*(?:decrease|fall)).*[>≥]", re.IGNORECASE)
 
 
 def hys_law(draft: Draft) -> BriefTopic:
-    found = draft.sources["liver"][:1]
+    found = draft.sources["liver"]
     selection = draft.select(SeriesOptions, "adlb", found)
     codes = getattr(found[0].options, "codes", LiverCodes()) if found else LiverCodes()
     tests = set(liver_codes(selection, codes).values())
@@ -59,35 +60,39 @@ def hys_law(draft: Draft) -> BriefTopic:
     whole = results.table.table("ALT or AST ≥3 × ULN", sizes=screened)
     chosen = {label: whole.rows[1 + plot.QUADRANTS.index(name)] for name, label in labels.items()}
     rows = [Row((Cell(label), *row.cells[1:])) for label, row in chosen.items()]
-    cases = results.subjects[results.subjects["quadrant"].eq(plot.QUADRANTS[0])].sort_values(
-        ["arm", "subject"]
-    )
+    links = [draft.link(found, row.cells[0].text, view="hepatocellular") for row in chosen.values()]
+    cases = results.subjects[results.subjects["quadrant"].eq(plot.QUADRANTS[0])]
+    cases = cases.sort_values(["bilirubin", "subject"], ascending=[False, True])
     listed = cases.head(MOST_LINES)
     draft.numbers.append(numbers[numbers["level"].isin(labels)])
     draft.numbers.append(results.numbers[results.numbers["subject"].isin(listed["subject"])])
     if is_charted(selection) and len(results.points):
-        draft.charts.append(charts.liver(selection.arms, results.points))
+        draft.charts.append(charts.liver(selection.arms, results.points, cases))
     note = (
         f"{selection.population.label}, with both tests after baseline. The peaks may be on any days. "
         "ULN: upper limit of normal. This is a screen, not a diagnosis."
     )
+    if len(cases) > 1:
+        note += " The cases with the highest bilirubin come first."
+    table, figure = replace(whole, rows=tuple(rows)), draft.link(found, view="hepatocellular")
     return BriefTopic(
         "",
-        replace(whole, rows=tuple(rows)),
-        tuple(_case_lines(selection, listed)) if len(listed) else (),
+        table,
+        tuple(_case_lines(selection, listed, figure)) if len(listed) else (),
         " ".join([note, *results.cautions]),
-        unlisted=len(cases) - len(listed),
+        links=across(table, links),
+        more_lines=BriefRest(len(cases) - len(listed), ("case", "cases"), figure),
     )
 
 
-def _case_lines(selection: Selection, cases: pd.DataFrame) -> Iterator[BriefLine]:
+def _case_lines(selection: Selection, cases: pd.DataFrame, link: BriefLink | None) -> Iterator[BriefLine]:
     cases = cases.set_axis(pd.Index(selection.study.ids).get_indexer(cases["subject"]))
     names = {"aminotransferase": "ALT or AST", "bilirubin": "bilirubin", "alp": "alkaline phosphatase"}
     peaks = {name: peak_texts(cases, name).where(cases[name].notna()).tolist() for name in names}
     people = who(ListingColumns(selection, cases, "adsl")).tolist()
     for at, subject in enumerate(cases["subject"]):
         own = [f"{words} {peaks[name][at]}" for name, words in names.items() if pd.notna(peaks[name][at])]
-        yield BriefLine(f"{people[at]}. Peaks, × ULN: {', '.join(own)}.", subject)
+        yield BriefLine(f"{people[at]}. Peaks, × ULN: {', '.join(own)}.", subject, link)
 
 
 def signals(draft: Draft) -> BriefTopic:
@@ -96,8 +101,8 @@ def signals(draft: Draft) -> BriefTopic:
     selection = draft.select(SeriesOptions, "adlb", found)
     assert isinstance(selection.options, SeriesOptions)
     dataset, arms = selection.data().dataset, selection.arms
-    words = {own.link: getattr(own.options, "parameters", ()) for own in found if own.link in draft.cited}
-    held = {link: codes_named(dataset, own) if own else None for link, own in words.items()}
+    words = {own.id: getattr(own.options, "parameters", ()) for own in found if own.id in draft.cited}
+    held = {output: codes_named(dataset, own) if own else None for output, own in words.items()}
     chosen = None
     if draft.is_open and None not in held.values():
         chosen = list(dict.fromkeys(code for codes in held.values() for code in codes or ()))
@@ -107,36 +112,39 @@ def signals(draft: Draft) -> BriefTopic:
         raise NotShownError(
             "No test has both standard outlier levels and results that can be set against them."
         )
-    # A level is in the standard unit, so the name goes without the unit that the study recorded.
+    # A level names its unit, so the test's name goes without.
     names = recorded_tests(dataset).descriptions.drop_duplicates("code").set_index("code")["name"]
     names = names[names.index.isin([p.code for p in parameters])].drop_duplicates(keep=False)
-    levels = {
-        f"{names.get(p.code, p.name)}, {level.label[0].lower()}{level.label[1:]}": (p, level)
-        for p in parameters
-        for level in p.levels
-    }
+    levels = {}
+    for parameter in (own for own in parameters if any(len(level.met) for level in own.levels)):
+        labels = level_labels(dataset, parameter)
+        for level in (own for own in parameter.levels if len(own.met)):
+            text = labels[level.label].text
+            label = f"{names.get(parameter.code, parameter.name)}, {text[0].lower()}{text[1:]}"
+            levels[label] = parameter, level, labels[level.label]
     counts = [
         tally(level.met, [], arms, arms.sizes(level.out_of)).assign(label=label)
-        for label, (_, level) in levels.items()
-        if len(level.met)
+        for label, (_, level, _) in levels.items()
     ]
     best: dict[tuple[str, bool], str] = {}
     for label in ranked(differences(pd.concat(counts), "label", selection), "largest") if counts else ():
-        parameter, level = levels[label]
-        best.setdefault((parameter.code, bool(_UPWARDS.search(level.label))), label)
+        best.setdefault((levels[label][0].code, levels[label][2].upwards), label)
     table = SummaryTable(selection, source=RecordSource(selection.data().dataset.name))
-    shown = list(best)[:_MOST_TESTS]
-    for code, upwards in shown:
-        level = levels[best[code, upwards]][1]
-        keys = {"parameter": code, "level": level.label}
+    shown, links = list(best.values())[:_MOST_TESTS], list[BriefLink | None]()
+    for label in shown:
+        parameter, level, own_label = levels[label]
+        keys = {"parameter": parameter.code, "level": level.label}
         table.count(level.met, keys=keys, out_of=level.out_of)
-        table.row(best[code, upwards], keys, out_of=True)
+        table.row(label, keys, out_of=True)
+        output = next((own for own, codes in held.items() if codes is None or parameter.code in codes), None)
+        row = parameter.name, own_label.text
+        links.append(
+            BriefLink(output, row, _view(dataset, words[output], parameter.code)) if output else None
+        )
     draft.numbers.append(table.numbers)
-    citing = {
-        next((link for link, codes in held.items() if codes is None or code in codes), None)
-        for code, _ in shown
-    }
-    draft.cited[:] = [link for link in draft.cited if link in citing or not shown]
+    more = BriefRest(len(best) - len(shown), ("finding", "findings"), draft.link(found))
+    if shown:
+        draft.cite_only([*links, more.link])
     screening.footnotes  # noqa: B018  It gives the warnings of units that were not understood.
     rule = f"level {_LEAST_LEVEL} or worse of the FDA's outlier levels after baseline"
     tested = counted(len(parameters), "test was", "tests were")
@@ -144,5 +152,20 @@ def signals(draft: Draft) -> BriefTopic:
         return BriefTopic("", note=f"{tested} screened, and no subject reached {rule}.")
     order = "those that differ most between arms" if arms.pairs() else "the commonest"
     note = f"{selection.population.label}; {rule}, out of the subjects with a result. {tested} screened."
-    note += shown_of(len(shown), len(best), f"high or low findings, {order},")
-    return BriefTopic("", table.table("Subjects", sizes=False), note=" ".join([note, *screening.cautions]))
+    note += f" The findings are {order}."
+    made = table.table("Subjects", sizes=False)
+    return BriefTopic(
+        "",
+        made,
+        note=" ".join([note, *screening.cautions]),
+        links=across(made, links),
+        ranked=tuple(range(len(shown))),
+        more_rows=more,
+    )
+
+
+def _view(dataset: Dataset, words: Sequence[str], code: str) -> str:
+    """The key of the display that has this test, in an `outlier_table` with these `parameters`."""
+    panels = panels_among(dataset, words).values()
+    own = next((panel for panel in panels if code in codes_named(dataset, [panel])), "other tests")
+    return display_key(own) if panels else ""

@@ -1,26 +1,27 @@
 """Finds the outputs that count as the brief does, and so are the sources of its numbers."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from reportgen.builder.outputs.outline import Planned
 from reportgen.config.options import Options
-from reportgen.model import BriefSource, Heading
+from reportgen.model import Heading
 from reportgen.tables.term_options import EVENTS, topic
 
 _NARROWING = {"by", "population", "arms", "on_treatment"}
 _SERIOUS = ("AESER='Y'", 'AESER="Y"')
+_LOOKS = {"number": None, "title": None, "footnotes": (), "text": None, "orientation": None, "edition": None}
+_EVERY = {"deaths", "interest", "common_terms", "laboratory"}
+"""The topics that may need several outputs. The others cite their first."""
 
 
 @dataclass(frozen=True)
 class SourceOutput:
-    heading: Heading
-    options: Options
+    """Its `options` lack the keys that change only its look, so that an edit of those keeps the brief as it is."""
 
-    @property
-    def link(self) -> BriefSource:
-        return BriefSource(self.heading.id, self.heading.reference, self.heading.title)
+    id: str
+    options: Options
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -42,13 +43,14 @@ def _of_all_events(own: Any) -> bool:
     return _of_events(own) and not (own.terms or own.query or getattr(own, "groups", None))
 
 
-def _of_terms(own: Any) -> bool:
-    """Whether a table has a row for every term, however rare."""
+def _of_terms(own: Any, common: bool = False) -> bool:
+    """Whether a table has a row for every term, however rare; or with `common`, for every term at its `threshold`."""
     return (
         own.kind == "ae_table"
         and _of_all_events(own)
         and own.levels[-1] == "AEDECOD"
-        and not (own.has_queries or own.threshold or own.difference_threshold or own.rate_threshold)
+        and bool(own.threshold) == common
+        and not (own.has_queries or own.difference_threshold or own.rate_threshold)
     )
 
 
@@ -87,6 +89,9 @@ _RULES: dict[str, Callable[[Any], bool]] = {
     "serious_cases": lambda own: _lists(own, "serious_events"),
     "interest": _of_interest,
     "terms": lambda own: _of_terms(own) and not own.only,
+    "common_terms": lambda own: (
+        (_of_terms(own, common=True) or (_of_terms(own) and own.comparisons.risk_difference)) and not own.only
+    ),
     "liver": lambda own: own.kind == "liver_plot" and "hepatocellular" in own.plots,
     "laboratory": _of_laboratory,
     "new": lambda own: own.kind == "changes",
@@ -97,7 +102,7 @@ _RULES: dict[str, Callable[[Any], bool]] = {
 def sources_among(outputs: Iterable[Planned]) -> Sources:
     """An output of some of the subjects, of one period or of other groups has other numbers, and is no source."""
     whole = [
-        SourceOutput(planned.heading, own)
+        SourceOutput(planned.heading.id, own.model_copy(update=_LOOKS))
         for planned in outputs
         if not _NARROWING & (own := planned.options).model_fields_set
         and own.shared("period") in (None, "all")
@@ -105,6 +110,12 @@ def sources_among(outputs: Iterable[Planned]) -> Sources:
     return {
         name: tuple(
             own for own in whole if (name == "serious_terms" or not own.options.where) and rule(own.options)
-        )
+        )[: None if name in _EVERY else 1]
         for name, rule in _RULES.items()
     }
+
+
+def headings_of(sources: Sources, outputs: Sequence[Planned], checks: Heading) -> dict[str, Heading]:
+    """The headings of the sources and of the appendix of data `checks`, by id."""
+    ids = {own.id for found in sources.values() for own in found}
+    return {own.heading.id: own.heading for own in outputs if own.heading.id in ids} | {checks.id: checks}

@@ -2,11 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 import pandas as pd
 
 from reportgen.builder.brief import charts
-from reportgen.builder.brief.drafting import MOST_LINES, Draft, NotShownError, is_charted
+from reportgen.builder.brief.drafting import (
+    MOST_LINES,
+    Draft,
+    NotShownError,
+    across,
+    in_sentence_case,
+    is_charted,
+)
+from reportgen.builder.outputs.run import display_key
 from reportgen.clinical.checks.registry import CHECKS
 from reportgen.clinical.deaths import deaths, deaths_are_known
 from reportgen.clinical.selection import Selection
@@ -14,7 +23,7 @@ from reportgen.clinical.terminology import means_adverse_event
 from reportgen.config.options import Options
 from reportgen.errors import InputError
 from reportgen.kinds import changes, disposition
-from reportgen.model import BriefLine, BriefTopic, Cell, Column, Row, Table
+from reportgen.model import BriefLine, BriefLink, BriefRest, BriefTopic, Cell, Column, Row, Table
 from reportgen.tables.engine import SummaryTable
 from reportgen.tables.formats import NOT_COLLECTED
 from reportgen.tables.listing_columns import last_dose
@@ -22,11 +31,14 @@ from reportgen.tables.listings import ListingColumns
 from reportgen.tables.sources import DEATH_RECORDS
 from reportgen.tables.statistics import COUNTS, tally
 
-_REASON_LEVEL = 2
+_REASON_LEVEL, _MOST_REASONS = 2, 3
+
+_RowAndPath = tuple[Row, tuple[str, ...]]
+"""A row, and its label after those of the rows that it stands under."""
 
 
 def standing(draft: Draft) -> BriefTopic:
-    """The table of disposition, with no reason but adverse events. Deaths have a topic of their own."""
+    """The table of disposition, with the main reasons for leaving. Deaths have a topic of their own."""
     selection = draft.select(
         disposition.DispositionOptions,
         "adsl",
@@ -38,21 +50,62 @@ def standing(draft: Draft) -> BriefTopic:
     results = next(disposition.compute(selection, selection.options))
     table, numbers = results.blocks[0], results.numbers
     assert isinstance(table, Table)
-    rows = [row for row in table.rows if row.level or len(row.cells) == 1]
-    for_events = means_adverse_event(pd.Series([row.cells[0].text for row in rows], dtype="str"))
-    rows = [row for row, kept in zip(rows, for_events, strict=True) if kept or row.level < _REASON_LEVEL]
+    chosen = [own for own in _with_paths(table) if own[0].level or len(own[0].cells) == 1]
+    chosen, others = _main_reasons(chosen)
+    rows = [row for row, _ in chosen]
     if all(cell.text == NOT_COLLECTED for row in rows for cell in row.cells[1:]):
         own = SummaryTable(selection)
         own.count_row("Subjects", selection.members(), {})
         draft.numbers.append(own.numbers)
-        return BriefTopic("", own.table(""), note="Who completed or left the study was not collected.")
-    if sum(len(row.cells) == 1 for row in rows) == 1:
-        rows = [replace(row, level=row.level - 1) for row in rows[1:]]
-    is_reason = numbers["variable"].isin(["DCSREAS", "DCTREAS"])
-    draft.numbers.append(
-        numbers[numbers["variable"].ne("DTHFL") & (~is_reason | means_adverse_event(numbers["level"]))]
+        table, note = own.table(""), "Who completed or left the study was not collected."
+        return BriefTopic("", table, note=note, links=across(table, [draft.link(draft.sources["subjects"])]))
+    reasons = {(path[0], path[-1]) for row, path in chosen if row.level == _REASON_LEVEL}
+    ends = numbers["variable"].map({"DCSREAS": "End of study", "DCTREAS": "End of treatment"})
+    is_shown = [
+        pd.isna(end) or (end, level) in reasons for end, level in zip(ends, numbers["level"], strict=True)
+    ]
+    draft.numbers.append(numbers[numbers["variable"].ne("DTHFL") & pd.Series(is_shown, numbers.index)])
+    # A lone heading says nothing that the topic's does not.
+    outdent = int(sum(len(row.cells) == 1 for row in rows) == 1)
+    chosen, found = chosen[outdent:], draft.sources["subjects"]
+    rows = [
+        replace(row, level=row.level - outdent, cells=(Cell(in_sentence_case(path[-1])), *row.cells[1:]))
+        for row, path in chosen
+    ]
+    table, note = replace(table, rows=tuple(rows)), f"{selection.population.label}."
+    if selection.allocation.by_period:
+        note += (
+            " A subject counts under each treatment that they had, and completes or leaves under the last."
+        )
+    return BriefTopic(
+        "",
+        table,
+        note=note,
+        links=across(table, (draft.link(found, *path) for _, path in chosen)),
+        ranked=tuple(at for at, (row, _) in enumerate(chosen) if row.level == _REASON_LEVEL),
+        more_rows=BriefRest(others, ("reason for leaving", "reasons for leaving"), draft.link(found)),
     )
-    return BriefTopic("", replace(table, rows=tuple(rows)), note=f"{selection.population.label}.")
+
+
+def _with_paths(table: Table) -> Iterator[_RowAndPath]:
+    path: tuple[str, ...] = ()
+    for row in table.rows:
+        path = (*path[: row.level], row.cells[0].text)
+        yield row, path
+
+
+def _main_reasons(rows: list[_RowAndPath]) -> tuple[list[_RowAndPath], int]:
+    """Keeps adverse events and then the commonest of each run of reasons. Also gives the number left out."""
+    kept: list[_RowAndPath] = []
+    for are_reasons, group in groupby(rows, lambda own: own[0].level == _REASON_LEVEL):
+        run = list(group)
+        if are_reasons:
+            for_events = means_adverse_event(pd.Series([path[-1] for _, path in run], dtype="str"))
+            run = [run[at] for at in (~for_events).argsort(kind="stable")][
+                : max(_MOST_REASONS, for_events.sum())
+            ]
+        kept += run
+    return kept, len(rows) - len(kept)
 
 
 def time_on_treatment(draft: Draft) -> None:
@@ -85,7 +138,7 @@ def time_on_treatment(draft: Draft) -> None:
 
 def died(draft: Draft) -> BriefTopic:
     """Of every subject who has an arm, dosed or not."""
-    found = [*draft.sources["subjects"][:1], *draft.sources["deaths"]]
+    found = [*draft.sources["subjects"], *draft.sources["deaths"]]
     selection = draft.select(disposition.DispositionOptions, "adsl", found, **draft.by_treatment)
     dead = deaths(selection)
     if not deaths_are_known(selection, dead):
@@ -93,13 +146,27 @@ def died(draft: Draft) -> BriefTopic:
     table = SummaryTable(selection, source=DEATH_RECORDS)
     table.count_row("Died", dead, {"variable": "DTHFL", "level": "Y"})
     draft.numbers.append(table.numbers)
-    listed = dead.sort_values(["arm", "subject"]).head(0 if draft.is_open else MOST_LINES)
+    counts = [own for own in draft.sources["deaths"] if own.options.kind == "death_table"]
+    cases = [own for own in draft.sources["deaths"] if own not in counts]
+    count = (
+        draft.link(draft.sources["subjects"], "Died") or draft.link(counts, "All deaths") or draft.link(cases)
+    )
+    made = table.table("Subjects")
+    if draft.is_open or dead.empty:
+        return BriefTopic("", made, links=across(made, [count]))
+    # In order of arm, a list that is cut short would show one arm's deaths and none of another's.
+    data = selection.data("adsl")
+    died, left, dosed = (data.bounds(name)[0].iloc[dead.index] for name in ("DTHDT", "EOSDT", "TRTEDT"))
+    dates = died.fillna(left).fillna(dosed)
+    listed = dead.assign(date=dates.array).sort_values(["date", "subject"], ascending=[False, True])
+    lines = _death_lines(selection, listed.head(MOST_LINES))
     return BriefTopic(
         "",
-        table.table("Subjects"),
-        tuple(_death_lines(selection, listed)) if len(listed) else (),
-        "Study days are in brackets after dates." if len(listed) else "",
-        unlisted=0 if draft.is_open else len(dead) - len(listed),
+        made,
+        tuple(replace(line, link=draft.link(cases, holding=line.subject)) for line in lines),
+        f"{'The latest come first. ' if dates.nunique() > 1 else ''}Study days are in brackets after dates.",
+        links=across(made, [count]),
+        more_lines=BriefRest(max(len(dead) - MOST_LINES, 0), ("death", "deaths"), draft.link(cases) or count),
     )
 
 
@@ -128,7 +195,7 @@ def new(draft: Draft) -> BriefTopic:
     previous, found = draft.study.previous, draft.sources["new"]
     if previous is None:
         raise NotShownError("The report names no earlier meeting to compare with.")
-    selection = draft.select(changes.ChangesOptions, "adsl", found[:1])
+    selection = draft.select(changes.ChangesOptions, "adsl", found)
     options = found[0].options if found else selection.options
     assert isinstance(options, changes.ChangesOptions)
     results = next(changes.compute(selection, options))
@@ -140,7 +207,12 @@ def new(draft: Draft) -> BriefTopic:
         )
     draft.numbers.append(numbers[numbers["period"].eq("new")].drop(columns="period"))
     since = f"the data as of {previous.cutoff:%Y-%m-%d}" if previous.cutoff else "the last meeting's data"
-    return BriefTopic("", replace(table, caption=""), note=f"{selection.population.label}, since {since}.")
+    links = (
+        draft.link(found, table.caption, row.cells[0].text, view=display_key(results.subtitle))
+        for row in table.rows
+    )
+    note = f"{selection.population.label}, since {since}."
+    return BriefTopic("", replace(table, caption=""), note=note, links=across(table, links))
 
 
 def contradictions(draft: Draft) -> BriefTopic:
@@ -160,4 +232,5 @@ def contradictions(draft: Draft) -> BriefTopic:
     if not rows:
         return BriefTopic("", note=f"{note} None found a contradiction." if made else note)
     table = Table((Column("Check", "left"), Column("Subjects")), tuple(rows))
-    return BriefTopic("", table, note=f"{note} The report shows the data as they are.")
+    links = across(table, (BriefLink(draft.cited[0], (row.cells[0].text,)) for row in rows))
+    return BriefTopic("", table, note=f"{note} The report shows the data as they are.", links=links)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from reportgen.builder.outputs.concealment import concealed_numbers, concealed_w
 from reportgen.clinical.checks.registry import CHECKS
 from reportgen.clinical.study import Study
 from reportgen.errors import InputError
-from reportgen.model import Brief, BriefSource, BriefTopic, Display, Heading, Output, SmallChart, Table
+from reportgen.model import Brief, BriefCut, BriefTopic, Display, Heading, Output, SmallChart, Table
 from reportgen.tables.counted_records import with_records
 
 _DOUBT = "The data gave warnings that may bear on these counts"
@@ -40,11 +41,36 @@ _TOPICS = (
     _Topic("new", "What is new", subjects.new, ("new",)),
     _Topic("checks", "Contradictions in the data", subjects.contradictions, ()),
 )
+_CUTS: tuple[tuple[str, Literal["rows", "lines", "charts", "arms"], int], ...] = (
+    ("subjects", "rows", 1),
+    ("deaths", "lines", 25),
+    ("liver", "lines", 10),
+    ("laboratory", "rows", 4),
+    ("differences", "rows", 3),
+    ("", "charts", 0),
+    ("interest", "rows", 5),
+    ("deaths", "lines", 12),
+    ("liver", "lines", 6),
+    ("laboratory", "rows", 2),
+    ("differences", "rows", 2),
+    ("serious", "rows", 3),
+    ("interest", "rows", 3),
+    ("deaths", "lines", 5),
+    ("liver", "lines", 3),
+    ("", "arms", 0),
+    *((name, "rows", 1) for name in ("laboratory", "differences", "interest", "serious")),
+    ("liver", "lines", 0),
+    ("deaths", "lines", 0),
+)
+"""What gives way when two pages are too few, from what matters least: a topic, its part, and how much of that stays.
+
+The counts of deaths, of serious events and of liver cases, what is new, and the contradictions always stay.
+"""
 
 
-def write_brief(study: Study, name: str, sources: Sources, checks: Heading) -> tuple[Brief, pd.DataFrame]:
-    """The brief and its results. `checks` is the appendix of data checks."""
-    topics: list[BriefTopic] = []
+def write_brief(study: Study, name: str, sources: Sources, checks: str) -> tuple[Brief, pd.DataFrame]:
+    """The brief and its results. `checks` is the id of the appendix of data checks."""
+    topics: dict[str, BriefTopic] = {}
     charts: list[SmallChart] = []
     numbers = [pd.DataFrame(columns=["arm", "topic"])]
     for topic in _TOPICS:
@@ -53,22 +79,24 @@ def write_brief(study: Study, name: str, sources: Sources, checks: Heading) -> t
         if draft.is_open and topic.open_with and not any(sources[own] for own in topic.open_with):
             continue
         if topic.name == "checks":
-            draft.cited.append(BriefSource(checks.id, checks.reference, checks.title))
+            draft.cited.append(checks)
         try:
             written = _with_records(draft, _with_doubts(draft, topic.write(draft)))
         except Exception as error:  # the study file never asked for this, so the report must go on without it
             written, draft = BriefTopic("", note=_why_not(draft, error)), Draft(study, sources)
         cited = tuple(dict.fromkeys(draft.cited))
         if written and topic.title:
-            topics.append(
-                _concealed(study, replace(written, title=written.title or topic.title, sources=cited))
-            )
+            total = len(draft.selections[0].arms.with_total) if draft.selections else 1
+            written = replace(written, title=written.title or topic.title, sources=cited, total=total)
+            topics[topic.name] = _concealed(study, written)
         charts += [replace(chart, sources=cited) for chart in draft.charts]
         numbers += [part.assign(topic=topic.name) for part in draft.numbers if len(part)]
     results = pd.concat(numbers, ignore_index=True)
     keys = [column for column in results if column not in ("statistic", "value")]
     results = concealed_numbers(study, results.reindex(columns=[*keys, "statistic", "value"]))
-    return Brief(name, tuple(topics), tuple(charts)), results
+    places = {own: at for at, own in enumerate(topics)} | {"": 0}
+    cuts = tuple(BriefCut(part, places[own], most) for own, part, most in _CUTS if own in places)
+    return Brief(name, tuple(topics.values()), tuple(charts), cuts), results
 
 
 def _why_not(draft: Draft, error: Exception) -> str:

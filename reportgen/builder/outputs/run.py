@@ -306,9 +306,13 @@ def _check_mapping(selection: Selection) -> None:
             )
 
 
-def _key(subtitle: str, taken: set[str]) -> str:
+def display_key(subtitle: str) -> str:
     ascii_text = unicodedata.normalize("NFKD", subtitle).encode("ascii", "ignore").decode().lower()
-    stem = re.sub(r"[^a-z0-9]+", "-", ascii_text)[:60].strip("-") or "main"
+    return re.sub(r"[^a-z0-9]+", "-", ascii_text)[:60].strip("-") or "main"
+
+
+def _key(subtitle: str, taken: set[str]) -> str:
+    stem = display_key(subtitle)
     key = next(k for n in range(1, len(taken) + 2) if (k := f"{stem}_{n}" if n > 1 else stem) not in taken)
     taken.add(key)
     return key

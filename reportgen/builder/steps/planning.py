@@ -10,7 +10,7 @@ import pandas as pd
 
 from reportgen import cache, limits, places
 from reportgen.builder.blobs import Blob, names_below
-from reportgen.builder.brief.sources import sources_among
+from reportgen.builder.brief.sources import Sources, headings_of, sources_among
 from reportgen.builder.outputs import registry
 from reportgen.builder.outputs.concealment import concealed_config
 from reportgen.builder.outputs.fda import as_the_data_allow
@@ -88,6 +88,7 @@ def _plan(
             provenance.templates,
             shipped,
         )
+        sources = sources_among(outlined.outputs)
         return EditionPlan(
             name=name,
             study=Blob.pack((replace(config, texts=()), inputs)),
@@ -101,9 +102,10 @@ def _plan(
             ),
             checksums=provenance.checksums(study.masked if isinstance(study, Concealed) else str),
             warnings=(*warnings, *_misplaced(provenance.templates)),
-            brief=_brief_job(outlined, report, config, cache.key(shared, name))
+            brief=_brief_job(outlined, sources, report, config, cache.key(shared, name))
             if config.settings.brief and not scope.only
             else None,
+            cited=Blob.pack(headings_of(sources, outlined.outputs, report.appendices[0])),
         )
 
     editions = []
@@ -193,10 +195,10 @@ def _checks_job(heading: Heading, shared: str) -> Job:
     )
 
 
-def _brief_job(outlined: Outline, report: Report, config: Config, shared: str) -> Job:
+def _brief_job(outlined: Outline, sources: Sources, report: Report, config: Config, shared: str) -> Job:
     """An output may have the id `brief`, which was never reserved."""
     name = "_brief" if any(planned.heading.id == "brief" for planned in outlined.outputs) else "brief"
-    order = name, sources_among(outlined.outputs), report.appendices[0]
+    order = name, sources, report.appendices[0].id
     files = {path: cache.content_key(path) for path in config.settings.queries.values()}
     return Job(
         name, Blob.pack(order), cache.key(shared, repr(order), files), (), files, 0.5, "computing.brief"

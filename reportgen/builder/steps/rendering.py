@@ -75,20 +75,19 @@ def rtf_file(
         return Rendered({paths.rtf(output.heading.id): Blob.of(content)})
 
 
-def site_brief(look: Look, brief: Blob) -> Rendered:
+def site_brief(look: Look, brief: Blob, cited: Blob) -> Rendered:
     from reportgen.render import site
 
     with _root() as root:
-        part = site.render_brief(brief.unpack(), _layout(look), root)
+        part = site.render_brief(brief.unpack(), cited.unpack(), _layout(look), root)
         return Rendered(_written(root), part=Blob.pack(part))
 
 
-def pdf_brief(look: Look, frames: Blob, brief: Blob) -> Rendered:
+def pdf_brief(look: Look, frames: Blob, brief: Blob, cited: Blob) -> Rendered:
     from reportgen.render.pdf.brief import render_brief
 
-    with _root() as root:
-        part = render_brief(brief.unpack(), *_paper(look, frames), root)
-        return Rendered({}, part=Blob.pack(part))
+    references = {name: heading.reference for name, heading in cited.unpack().items()}
+    return Rendered({}, part=Blob.pack(render_brief(brief.unpack(), references, *_paper(look, frames))))
 
 
 def pdf_front(look: Look, frames: Blob, report: Blob) -> Blob:

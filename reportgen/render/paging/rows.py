@@ -41,11 +41,11 @@ class PrintedRow(NamedTuple):
 
 
 class Rows:
-    """The heights of a table's rows, which are the same in all its panels."""
+    """The heights of a table's rows, which are the same in all its panels. `pad` is a row's padding, in ems."""
 
-    def __init__(self, panels: list[Panel]) -> None:
+    def __init__(self, panels: list[Panel], pad: float = ROW_PAD) -> None:
         self.panels, self.grid, size = panels, panels[0].grid, panels[0].size
-        self.leading, self.pad, self.gap = LEADING * size, ROW_PAD * size, GROUP_GAP * size
+        self.leading, self.pad, self.gap = LEADING * size, pad * size, GROUP_GAP * size
         self.blanked, self.restored = np.max([panel.line_counts() for panel in panels], axis=0)
         if np.mean(self.blanked > 1) > 0.2:
             self.pad *= 1.7  # or one row's last line reads as part of the next

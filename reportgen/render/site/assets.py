@@ -13,7 +13,7 @@ from reportgen.render.templates import source
 _SCRIPTS = (
     *("core", "address", "navigation", "search", "chooser", "scroller", "sorting", "table", "arrow-keys"),
     *("columns", "rows", "records", "csv", "listing", "tooltip", "chart", "player", "figure"),
-    *("search-vocabulary", "search-query", "listing-filters", "chart-fit", "chart-touch"),
+    *("search-vocabulary", "search-query", "listing-filters", "chart-fit", "chart-touch", "row-link"),
     *("notes-store", "notes-view", "notes-controls", "notes-agenda"),
 )
 _STYLES = ("page", "controls", "tables", "digits", "figures", "notes", "front")

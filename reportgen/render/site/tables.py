@@ -1,6 +1,7 @@
 """Summary tables. Rows are written here, not in a template, because an output may have 100,000 cells."""
 
 import math
+from collections.abc import Sequence
 from html import escape
 
 from markupsafe import Markup
@@ -14,15 +15,18 @@ from reportgen.render.site.heads import ALIGN, spans
 _ROWS_WITHOUT_TOOLS = 12
 
 
-def table_html(table: Table, place: Place, canvas: Canvas, counted: Counted) -> Markup:
-    tools = len(table.rows) > _ROWS_WITHOUT_TOOLS
+def table_html(
+    table: Table, place: Place, canvas: Canvas, counted: Counted, links: Sequence[Sequence[str]] = ()
+) -> Markup:
+    """`links` has, for each cell of each row, the tag that opens its link or a blank. A count opens its subjects."""
+    tools = len(table.rows) > _ROWS_WITHOUT_TOOLS and not links
     canvas.index([table.caption], Place(place.view))
     canvas.index(
         (cell.text for row in table.rows for cell in row.cells[: table.keys]),
         place if tools else Place(place.view),
     )
     body = _Body(table)
-    rows = Markup("\n".join(map(body.row, table.rows)))
+    rows = Markup("\n".join(map(body.row, table.rows, links or [()] * len(table.rows))))
     return render(
         canvas.layout,
         "blocks/table",
@@ -51,18 +55,20 @@ class _Body:
             for position, column in enumerate(table.columns)
         ]
 
-    def row(self, row: Row) -> str:
+    def row(self, row: Row, links: Sequence[str]) -> str:
         heading = len(row.cells) == 1 < len(self.table.columns)
         kind = ' class="heading"' if heading else ' class="strong"' if row.strong else ""
-        cells = "".join(self._cell(row, position, heading) for position in range(len(row.cells)))
+        cells = "".join(self._cell(row, position, heading, links) for position in range(len(row.cells)))
         return f'<tr data-level="{row.level}"{kind}>{cells}</tr>'
 
-    def _cell(self, row: Row, position: int, heading: bool) -> str:
+    def _cell(self, row: Row, position: int, heading: bool, links: Sequence[str]) -> str:
         cell, digits = row.cells[position], self.digits[position]
         content = digits.html(cell.text) if digits and not heading else escape(cell.text)
         if cell.subjects:
             content = f'<button type="button" data-who="{len(self.counts)}">{content}</button>'
             self.counts.append(cell)
+        elif links and links[position] and cell.text:
+            content = f"{links[position]}{content}</a>"
         if heading:
             return f'<th scope="row" class="l" colspan="{len(self.table.columns)}">{content}</th>'
         attributes = (
