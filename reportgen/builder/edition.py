@@ -47,6 +47,7 @@ class Edition:
     doomed: asyncio.Event
     draws: bool = True
     _checksums: dict[str, str] = field(default_factory=dict)
+    _failed_write: OSError | None = None
 
     async def build(self) -> Warnings:
         jobs = [*self.plan.jobs, self.plan.checks]
@@ -57,6 +58,9 @@ class Edition:
             self._build_record(),
         ]
         *outputs, brief, front, record = await every(parts)
+        # A failed write cancels all rendering, which may include the task that would have raised its error.
+        if self._failed_write:
+            raise self._failed_write
         if self.doomed.is_set():
             return {}
         warnings = gathered([((), self.plan.warnings), *(([done.id], done.warnings) for done in outputs)])
@@ -249,7 +253,8 @@ class Edition:
     def _write(self, files: Files) -> None:
         try:
             self.write(files)
-        except OSError:
+        except OSError as error:
+            self._failed_write = error
             self.doomed.set()
             raise
         self._checksums |= {name: blob.checksum for name, blob in files.items()}

@@ -10,7 +10,8 @@ from reportgen.builder import publishing
 from reportgen.builder.failures import BuildError
 from reportgen.builder.manifest import verify
 from reportgen.cache import Cache
-from tests.builder.samples import TABLE, TEXT, files
+from tests.builder.samples import FIGURE, TABLE, TEXT
+from tests.packages import files
 
 pytestmark = pytest.mark.usefixtures("steps")
 
@@ -129,6 +130,19 @@ def test_a_full_disk_leaves_the_last_package(study, monkeypatch, where):
     assert "Traceback" not in str(raised.value)
     assert files(study.folder / "package") == before
     assert entries(study.folder) == ["data", "package", "study.yaml"]
+
+
+@pytest.mark.parametrize("name", ["ids-*.js", "*.png", "pdf/alt.pdf"])
+def test_a_file_that_cannot_be_written_while_its_output_is_rendered_stops_the_build(study, monkeypatch, name):
+    write = Path.write_bytes
+
+    def write_all_but_one(path, content):
+        return full() if ".building" in str(path) and path.match(name) else write(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", write_all_but_one)
+    with pytest.raises(BuildError, match="No space left"):
+        reportgen.build(study.write(TABLE, FIGURE | {"animate": False}))
+    assert entries(study.folder) == ["data", "study.yaml"]
 
 
 def test_a_cache_with_no_room_for_results_does_not_stop_a_build(study, monkeypatch):
