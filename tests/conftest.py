@@ -1,8 +1,13 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+# As in a worker. Threads of BLAS only spin on matrices this small, and frequent collections find little garbage.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000, 10, 10)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -47,3 +52,12 @@ def small(tmp_path):
 
     folders = (tmp_path / f"study-{count}" for count in range(1000))
     return lambda settings=None, **tables: small_study(next(folders), settings, **tables)
+
+
+@pytest.fixture
+def steps():
+    """Builds run their steps in this process. This lists the steps that ran."""
+    from tests.packages import steps_in_this_process
+
+    with steps_in_this_process() as ran:
+        yield ran

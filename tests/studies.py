@@ -8,9 +8,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from reportgen.builder.blobs import Blob
 from reportgen.builder.outputs.outline import outline, read_study_file
 from reportgen.builder.outputs.run import run
-from reportgen.cache import Cache
+from reportgen.builder.steps.opening import column_cache, opened
 from reportgen.clinical.opening import open_study
 from reportgen.data.inputs import survey
 from reportgen.demo import pilot
@@ -67,17 +68,23 @@ class Study:
         """Writes a study file with these outputs, and gives its path."""
         path = self.folder / "study.yaml"
         sections = [{"title": "Results", "outputs": list(outputs)}]
-        path.write_text(json.dumps({"sections": sections} | self.settings, indent=1), encoding="utf-8")
+        # The sections come last, so that the other settings keep their lines whatever the outputs.
+        whole = self.settings | {"sections": self.settings.get("sections", sections)}
+        path.write_text(json.dumps(whole, indent=1), encoding="utf-8")
         return path
 
     def open(self, edition=None, *outputs):
         config = read_study_file(self.write(*outputs))
-        return open_study(config, survey(config), edition, Cache(self.folder / ".cache"))
+        return open_study(config, survey(config), edition, column_cache())
 
     def run(self, in_edition=None, *, beside=(), **options):
-        """`beside` are other outputs of the study file, whose results this one uses."""
-        study = self.open(in_edition, *beside, options)
-        planned = outline(study.config, in_edition).outputs[-1]
+        """`beside` are other outputs of the study file, whose results this one uses.
+
+        As in a worker, the study stays open from one run to the next while its data and settings are the same.
+        """
+        config = read_study_file(self.write(*beside, options))
+        study = opened(Blob.pack((config, survey(config))), in_edition)
+        planned = outline(config, in_edition).outputs[-1]
         assert planned.options.kind == options["kind"], "The output is not in this edition."
         return Ran(run(study, planned))
 
@@ -91,7 +98,7 @@ def compute_study(path, drawn=True):
     config = read_study_file(path)
     inputs, outputs = survey(config), {}
     for edition in config.settings.editions or [None]:
-        study = open_study(config, inputs, edition, Cache(path.with_name(".cache")))
+        study = open_study(config, inputs, edition, column_cache())
         quoted = partial(_numbers, study)
         for planned in outline(config, edition, (), quoted).outputs:
             outputs[edition, planned.heading.id] = Ran(run(study, planned, drawn=drawn))

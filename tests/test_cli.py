@@ -5,7 +5,7 @@ import pytest
 import reportgen
 from reportgen.builder.failures import BuildError
 from reportgen.cli import main
-from tests.builder.conftest import steps, study  # noqa: F401
+from tests.builder.conftest import study  # noqa: F401
 from tests.builder.samples import TABLE, TEXT, start
 
 pytestmark = pytest.mark.usefixtures("steps")

@@ -28,17 +28,21 @@ def test_the_gallery_shows_every_kind():
     assert sorted(re.findall(r"^## (\w+)", text, re.MULTILINE)) == list(registry.entries())
 
 
+@pytest.fixture(scope="module")
+def schema():
+    return reference.json_schema()
+
+
 @pytest.mark.parametrize("name", demo.NAMES)
-def test_the_schema_accepts_each_demo_and_no_misspelt_key(name):
-    validator = jsonschema.Draft202012Validator(reference.json_schema())
+def test_the_schema_accepts_each_demo_and_no_misspelt_key(schema, name):
+    validator = jsonschema.Draft202012Validator(schema)
     study = json.loads(json.dumps(YAML(typ="safe").load(ROOT / "config" / f"{name}.yaml"), default=str))
     validator.validate(study)
     study["sections"][-1]["outputs"][0]["titel"] = "x"
     assert not validator.is_valid(study)
 
 
-def test_the_schema_refuses_a_misspelt_key_in_every_kind():
-    schema = reference.json_schema()
+def test_the_schema_refuses_a_misspelt_key_in_every_kind(schema):
     for rule in schema["$defs"]["SectionSettings"]["properties"]["outputs"]["items"]["allOf"]:
         assert schema["$defs"][rule["then"]["$ref"].split("/")[-1]].get("additionalProperties") is False, rule
 

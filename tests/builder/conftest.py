@@ -1,35 +1,9 @@
-from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import pytest
 
-from reportgen.builder import session
-from reportgen.builder.steps import execute
 from reportgen.places import cache_home, cache_in
 from tests.builder.samples import install_plugin, make_study
-
-
-@pytest.fixture
-def steps(monkeypatch):
-    """Runs the steps in this process, which spares starting Python for each build, and lists them."""
-    ran = []
-
-    class Inline:
-        def __init__(self, *_):
-            self.thread = ThreadPoolExecutor(1)
-
-        def submit(self, call, urgency):
-            ran.append(call[0])
-            return self.thread.submit(execute, *call)
-
-        def renew(self, program):
-            pass
-
-        def close(self):
-            self.thread.shutdown(cancel_futures=True)
-
-    monkeypatch.setattr(session, "Workers", Inline)
-    return ran
 
 
 @pytest.fixture

@@ -15,8 +15,9 @@ from reportgen.builder.blobs import Blob, write_files
 from reportgen.builder.building import check
 from reportgen.builder.failures import BuildError
 from reportgen.builder.steps.computing import results_file
-from tests.builder.samples import ARMS, FIGURE, TABLE, TEXT, differing, files, manifest, subjects
+from tests.builder.samples import ARMS, FIGURE, TABLE, TEXT, differing, manifest, subjects
 from tests.fonts import installed_only
+from tests.packages import files
 
 pytestmark = pytest.mark.usefixtures("steps")
 EDITIONS = ["open", "closed"]

@@ -15,7 +15,8 @@ from reportgen.builder.steps import computing
 from reportgen.data import readers
 from reportgen.places import cache_home
 from reportgen.render import fonts
-from tests.builder.samples import AGES, FIGURE, TABLE, TEXT, differing, files, subjects, wait_until
+from tests.builder.samples import AGES, FIGURE, TABLE, TEXT, differing, subjects, wait_until
+from tests.packages import files
 
 pytestmark = pytest.mark.usefixtures("steps")
 

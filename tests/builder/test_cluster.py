@@ -2,7 +2,8 @@ import pytest
 
 import reportgen
 from reportgen.builder import cluster
-from tests.builder.samples import FIGURE, TABLE, TEXT, differing, files, median_age, write_plugin
+from tests.builder.samples import FIGURE, TABLE, TEXT, differing, median_age, write_plugin
+from tests.packages import files
 
 distributed = pytest.importorskip("distributed")
 

@@ -19,7 +19,8 @@ from reportgen.cache import Cache, key
 from reportgen.render.asset_cache import cached_asset
 from reportgen.render.pdf import weasy
 from reportgen.render.site import pages
-from tests.builder.samples import FIGURE, TABLE, TEXT, files, manifest, start
+from tests.builder.samples import FIGURE, TABLE, TEXT, manifest, start
+from tests.packages import files
 
 pytestmark = pytest.mark.usefixtures("steps")
 

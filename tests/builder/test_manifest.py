@@ -5,7 +5,8 @@ import pytest
 import reportgen
 from reportgen import InputError
 from reportgen.builder.manifest import verify
-from tests.builder.samples import TEXT, files, manifest
+from tests.builder.samples import TEXT, manifest
+from tests.packages import files
 
 pytestmark = pytest.mark.usefixtures("steps")
 

@@ -12,12 +12,12 @@ from tests.builder.samples import (
     TABLE,
     TEXT,
     differing,
-    files,
     manifest,
     median_age,
     start,
     write_plugin,
 )
+from tests.packages import files
 
 
 def age(package):

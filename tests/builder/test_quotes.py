@@ -67,6 +67,7 @@ def test_the_open_edition_quotes_only_its_own_numbers(small):
         said(small, "[[events: n; arm=Drug]]", "open")
 
 
+@pytest.mark.usefixtures("steps")
 def test_a_quote_follows_the_data(small):
     study = small({"study": {"id": "X", "text": "Mean age [[ages: mean; arm=Drug]]."}}, adsl=ADSL)
     path = study.write(OUTPUTS[1])

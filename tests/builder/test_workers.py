@@ -13,7 +13,8 @@ from reportgen.builder.manifest import verify
 from reportgen.builder.plan import Scope
 from reportgen.builder.progress import Progress
 from reportgen.builder.session import open_session
-from tests.builder.samples import FIGURE, TABLE, TEXT, differing, files, manifest, start, wait_until
+from tests.builder.samples import FIGURE, TABLE, TEXT, differing, manifest, start, wait_until
+from tests.packages import files
 
 QUICK = {"formats": "html", "jobs": 1}
 

@@ -3,11 +3,11 @@
 import pandas as pd
 import pytest
 
-import reportgen
 from reportgen.builder.building import check
 from reportgen.builder.outputs.data_checks import check_data
 from reportgen.model import Heading, Listing
 from tests.histories import column
+from tests.packages import build
 
 ADSL = """
     USUBJID,TRT01A,SAFFL,TRTSDT,TRTEDT,EOSSTT,DTHFL,DTHDT
@@ -131,18 +131,16 @@ def test_the_open_edition_names_no_subject(small):
     assert not [block for block in found.output.displays[0].blocks if isinstance(block, Listing)]
 
 
+@pytest.mark.usefixtures("steps")
 def test_the_appendix_is_built_beside_an_output_of_its_name(small):
     adae = HEAD + SEPSIS + "S2,Rash,Y,N,N,,1,2024-02-10,2024-02-01"
     path = small(adsl=ADSL, adae=adae).write({"id": "data-checks", "kind": "disposition"})
-    built = reportgen.build(path, formats="html", jobs=1)
+    built = build(path, formats="html")
     pages = {page.stem: page.read_text(encoding="utf-8") for page in built.folder.rglob("*.html")}
     assert "Sepsis" in pages["_data-checks"]
     assert "Disposition" in pages["data-checks"]
     assert "Not flagged as serious" in pages["data-notes"]
-    assert (
-        "\n  S2: ADAE record 2, Rash: began 2024-02-10, and ended 2024-02-01"
-        in check(path, jobs=1).findings[0]
-    )
+    assert "\n  S2: ADAE record 2, Rash: began 2024-02-10, and ended 2024-02-01" in check(path).findings[0]
 
 
 def test_a_value_that_cannot_be_is_a_warning(small):

@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-import reportgen
 from reportgen import InputError
+from tests.packages import build
 from tests.period_studies import CROSSOVER, EXTENSION, adam, sdtm
 
 DOSES = "USUBJID,TRT01A,SEX\n1,Placebo,F\n2,Low,F\n3,High,M\n4,High,F"
@@ -266,5 +266,5 @@ def test_a_period_that_was_only_planned_is_a_warning(small):
 
 def test_an_edition_adds_no_warning_about_keys_that_were_not_given(small, tmp_path):
     study = small({"editions": ["open", "closed"]}, adsl=DOSES + "\n5,Low,M").write({"kind": "demographics"})
-    built = reportgen.build(study, formats="html", jobs=1, edition="open")
+    built = build(study, formats="html", edition="open")
     assert not [text for text in built.warnings if "no effect" in str(text)]

@@ -101,6 +101,7 @@ def test_multiples_of_baseline_the_r_ratio_and_the_path(small):
     ]
 
 
+@pytest.mark.usefixtures("steps")
 def test_it_is_in_the_site_alone(small):
     sections = [
         {"title": "Events", "text": "See [[explorer]].", "outputs": [{"kind": "ae_table"}]},

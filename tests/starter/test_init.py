@@ -7,7 +7,7 @@ from ruamel.yaml import YAML
 from reportgen import InputError
 from reportgen.builder.outputs.outline import outline, read_study_file
 from reportgen.builder.outputs.run import run
-from reportgen.cache import Cache
+from reportgen.builder.steps.opening import column_cache
 from reportgen.clinical.opening import open_study
 from reportgen.data.inputs import survey
 from reportgen.starter import doses, guesses, init
@@ -20,7 +20,7 @@ def start(folder, tmp_path):
     """What init said, the study file that it wrote, and a way to run one of its outputs."""
     said = "\n".join(init(folder, tmp_path / "new" / "study.yaml"))
     config = read_study_file(tmp_path / "new" / "study.yaml")
-    study = open_study(config, survey(config), None, Cache(tmp_path / "cache"))
+    study = open_study(config, survey(config), None, column_cache())
     planned = {output.heading.id: output for output in outline(config).outputs}
     return (
         said,

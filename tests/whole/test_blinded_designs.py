@@ -7,10 +7,10 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-import reportgen
 from reportgen import InputError
 from tests import designs
 from tests.designs import POOLS, TREATMENTS
+from tests.packages import build, files
 from tests.studies import small_study
 
 ARMS = {
@@ -67,11 +67,8 @@ def study_of(folder, subjects, listed, **settings):
     return small_study(folder, chosen | settings, **tables)
 
 
-def built(study, **options):
-    folder = reportgen.build(study.write(*OUTPUTS), formats=["html"], jobs=1, **options).folder
-    return {
-        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
-    }
+def built(study):
+    return files(build(study.write(*OUTPUTS), formats="html").folder)
 
 
 @pytest.mark.parametrize("listed", [False, True])

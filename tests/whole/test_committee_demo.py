@@ -9,9 +9,9 @@ import pypdfium2
 import pyreadstat
 import pytest
 
-import reportgen
 from reportgen import demo
 from reportgen.demo.pilot import write_xpt
+from tests.packages import build, files
 
 FORMATS = ["html", "pdf", "rtf"]
 ARM_WORDS = re.compile(r"placebo|xanomeline|(low|high) dose", re.IGNORECASE)
@@ -21,14 +21,8 @@ OF_THE_ARM = ["ARM", "TRT01P", "TRT01PN", "TRT01A", "TRT01AN", "AVGDD", "CUMDOSE
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     path = demo.write("committee", tmp_path_factory.mktemp("committee"))
-    reportgen.build(path, formats=FORMATS, edition="open", jobs=1)
+    build(path, formats=FORMATS, edition="open")
     return path
-
-
-def files(folder):
-    return {
-        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
-    }
 
 
 def matches(folder, pattern):
@@ -57,7 +51,7 @@ def test_shuffling_the_arms_changes_only_the_input_checksums(study, tmp_path):
         adsl[OF_THE_ARM].iloc[np.random.default_rng(1).permutation(len(adsl))].set_axis(adsl.index)
     )
     write_xpt(adsl, meta.column_names_to_labels, tmp_path / "data" / "adsl.xpt")
-    reportgen.build(other, formats=FORMATS, edition="open", jobs=1)
+    build(other, formats=FORMATS, edition="open")
     before, after = files(study.parent / "package" / "open"), files(tmp_path / "package" / "open")
     manifests = [json.loads(package.pop("manifest.json")) for package in (before, after)]
     assert before == after
@@ -68,7 +62,7 @@ def test_shuffling_the_arms_changes_only_the_input_checksums(study, tmp_path):
 def test_a_coded_closed_edition_names_no_arm_and_keeps_the_numbering(study):
     coded = study.with_name("coded.yaml")
     coded.write_text(study.read_text().replace("  # codes:", "  codes:"))
-    reportgen.build(coded, output=study.parent / "coded", edition="closed", jobs=1)
+    build(coded, output=study.parent / "coded", edition="closed")
     folder = study.parent / "coded" / "closed"
     assert matches(folder, ARM_WORDS) == []
     assert "Closed edition: by coded arm" in (folder / "index.html").read_text()

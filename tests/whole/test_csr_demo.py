@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-import reportgen
 from reportgen import demo
+from tests.packages import build
 
 HIGH = "arm == 'Xanomeline High Dose' and versus == 'Placebo'"
 
@@ -12,9 +12,7 @@ HIGH = "arm == 'Xanomeline High Dose' and versus == 'Placebo'"
 @pytest.fixture(scope="module")
 def package(tmp_path_factory):
     only = "efficacy,baseline,adas-ancova,adas-mmrm,cibic"
-    return reportgen.build(
-        demo.write("csr", tmp_path_factory.mktemp("csr")), formats="html", only=only, jobs=1
-    ).folder
+    return build(demo.write("csr", tmp_path_factory.mktemp("csr")), formats="html", only=only).folder
 
 
 @pytest.mark.parametrize(

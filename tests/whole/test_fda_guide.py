@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-import reportgen
 from reportgen import cli
 from reportgen.builder.outputs.fda import as_the_data_allow
 from reportgen.builder.outputs.outline import outline, read_study_file
 from reportgen.builder.outputs.run import run
 from reportgen.config.fda_guide import DISPLAYS
+from tests.packages import build
 from tests.studies import Ran, small_study
 
 PAGE = (Path(__file__).parents[2] / "docs" / "fda.md").read_text(encoding="utf-8")
@@ -148,7 +148,7 @@ def test_what_the_data_lack_is_left_out_with_its_reason(small):
 
 def test_a_display_that_fails_does_not_stop_the_build(trial):
     path = trial.but(sections=[{"title": "Standard", "fda": {"of_interest": "Faintng", "period": 1}}]).write()
-    built = reportgen.build(path, formats="html", only="fda-t18,fda-t15", jobs=1)
+    built = build(path, formats="html", only="fda-t18,fda-t15")
     assert ['Did you mean "Fainting"' in text for text in built.warnings] == [True]
     assert "Syncope" in (built.folder / "results/fda-t15.csv").read_text()
 

@@ -113,6 +113,7 @@ def test_the_interim_analysis_keeps_efficacy_and_arms_from_the_open_edition(exam
     assert outputs["closed", "bounds"].values("held") == [1, 1, 0]
 
 
+@pytest.mark.usefixtures("steps")
 def test_the_study_report_has_the_files_that_its_page_names(tmp_path, monkeypatch):
     monkeypatch.chdir(follow("task-study-report", tmp_path).parent)
     run_commands("task-study-report")
@@ -121,6 +122,7 @@ def test_the_study_report_has_the_files_that_its_page_names(tmp_path, monkeypatc
     assert "14.3.1.2" in rtf and "14.1.1" in rtf
 
 
+@pytest.mark.usefixtures("steps")
 def test_the_second_programmer_agrees(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(follow("task-second-programmer", tmp_path).parent)
     (tmp_path / "qc").mkdir()

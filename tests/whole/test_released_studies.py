@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 from ruamel.yaml import YAML
 
-import reportgen
 from reportgen import cli
 from reportgen.demo import body, growth, pilot, pk
+from tests.packages import build
 from tests.studies import compute_study
 
 RELEASED = Path(__file__).parents[1] / "released_studies"
@@ -69,7 +69,7 @@ def test_verify_accepts_a_released_package_until_it_is_changed(small_release, ca
 
 
 def test_a_released_package_is_rebuilt_in_place_with_the_same_numbers(small_release, capsys):
-    built = reportgen.build(small_release / "study.yaml", formats="html", jobs=1)
+    built = build(small_release / "study.yaml", formats="html")
     assert built.folder == small_release / "package"
     assert not list(small_release.glob("package.kept-*"))
     assert cli.main(["compare", str(RELEASED / "small/package"), str(built.folder)]) == 0

@@ -10,7 +10,6 @@ import pandas as pd
 import pypdfium2
 import pytest
 
-import reportgen
 from reportgen.builder.outputs.outline import outline
 from reportgen.builder.outputs.run import run
 from reportgen.demo.pilot import write_xpt
@@ -19,6 +18,7 @@ from reportgen.render import images
 from reportgen.render.spreadsheet import csv_bytes
 from tests import simulated
 from tests.browser import Visit, chromium, on_disk
+from tests.packages import build
 from tests.studies import Study
 
 LONG = "A very long reported term " * 7 + "that runs to 200 ch"
@@ -64,7 +64,7 @@ def test_every_chart_is_valid_vega_lite(small):
 def test_ten_arms_and_hostile_text_stay_literal_everywhere(small):
     tables = simulated.tables(ARMS[:-1], 27, TERMS)
     study = small({"arms": {"order": ARMS, "control": "Placebo"}}, **tables)
-    package = reportgen.build(study.write(*simulated.OUTPUTS), jobs=1).folder
+    package = build(study.write(*simulated.OUTPUTS)).folder
     with (package / "results" / "ae-table.csv").open(encoding="utf-8", newline="") as file:
         terms = {row["term"] for row in csv.DictReader(file)}
     assert terms == {"", "'=SUM(A1)", *TERMS} - {"=SUM(A1)"}

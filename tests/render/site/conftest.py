@@ -6,19 +6,8 @@ from tests.render.site import sample
 
 
 @pytest.fixture(scope="session")
-def site_cache(tmp_path_factory):
-    return tmp_path_factory.mktemp("cache")
-
-
-@pytest.fixture(scope="module", autouse=True)
-def own_cache(site_cache):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("REPORTGEN_CACHE_DIR", str(site_cache))
-        yield
-
-
-@pytest.fixture(scope="module")
-def package(tmp_path_factory, own_cache):
+def package(tmp_path_factory):
+    """The sample report. Tests only read it."""
     return sample.build(tmp_path_factory.mktemp("package"), sample.outputs())
 
 

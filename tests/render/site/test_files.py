@@ -12,18 +12,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reportgen import model as m
+from reportgen.places import cache_home
 from reportgen.render import site
 from reportgen.render.site.assets import vega
 from reportgen.render.site.data import CodedColumn, script
 from reportgen.render.site.digits import Digits
 from reportgen.render.site.prose import prose_html
+from tests.packages import files
 from tests.render.site import sample
-
-
-def files(root):
-    return {
-        path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*") if path.is_file()
-    }
 
 
 def unpacked(packed):
@@ -128,9 +124,9 @@ def test_a_study_sets_its_own_look(tmp_path):
     assert all(text in written["index.html"] for text in [b"assets/logo.svg", b"DRAFT", b"A &amp; B"])
 
 
-def test_a_damaged_bundle_in_the_cache_is_made_again(site_cache):
+def test_a_damaged_bundle_in_the_cache_is_made_again():
     whole = vega()
-    (cached,) = site_cache.glob("*/assets/*.js")
+    (cached,) = cache_home().glob("assets/*.js")
     cached.write_bytes(cached.read_bytes()[:-1000])
     assert vega() == whole
 

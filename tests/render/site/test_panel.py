@@ -8,9 +8,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-import reportgen
 from reportgen.render import site
 from tests.browser import Visit, on_disk, served
+from tests.packages import build
 from tests.render.pdf import reading
 from tests.studies import small_study
 
@@ -41,7 +41,7 @@ ADAE = """
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory, own_cache):
+def built(tmp_path_factory):
     adlb = pd.DataFrame(
         {"USUBJID": f"S-{n}", "PARAMCD": "K", "PARAM": "Potassium (mmol/L)", "AVISIT": visit, "ADY": day}
         | {"AVAL": value, "ANRLO": 3.5, "ANRHI": 5.1, "BASE": values[0], "ABLFL": "Y" * (day < 0)}
@@ -57,7 +57,7 @@ def built(tmp_path_factory, own_cache):
         {"kind": "effect", "id": "effect", "model": "binary", "response": "DIED = 'Y'", "subgroups": ["SEX"]},
         {"kind": "patient_profiles", "id": "profiles", "subjects": ["none"]},
     )
-    return reportgen.build(path, formats=["html"], jobs=1).folder
+    return build(path, formats=["html"]).folder
 
 
 @pytest.fixture(scope="module")
