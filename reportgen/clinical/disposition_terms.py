@@ -2,7 +2,7 @@
 
 import re
 
-from reportgen.clinical.terminology import Codelist
+from reportgen.clinical.terminology import DEATH, WHO, Codelist
 
 COMPLETED, DISCONTINUED, ONGOING = "COMPLETED", "DISCONTINUED", "ONGOING"
 DIED, GONE, LEFT, FAILED = "died", "gone", "left", "failed screening"
@@ -13,18 +13,18 @@ SCREENING, TREATMENT, FOLLOW_UP, STUDY = "screening", "treatment", "follow-up", 
 PARTICIPATION = "participation"
 """The scope of a record that may end either an epoch or the whole study."""
 
-_WHO = r"((SUBJECT|PATIENT|PARTICIPANT) )?"
 _PART = r"(THE )?(STUDY|TRIAL|PROTOCOL|SCREENING|RUN IN|TREATMENT|DOSING|FOLLOW ?UP)\b.*"
 _UNQUALIFIED = r"(?!.*\b(NOT|NON|NEVER|BUT|EARLY|ONLY)\b)"
-DEATH_WORDS = rf"{_WHO}(SUDDEN )?(DEATH|DIED|DEAD|DECEASED)|COMPLETED SUICIDE"
+DEATH_WORDS = rf"{WHO}(SUDDEN )?(DEATH|DIED|DEAD|DECEASED)|COMPLETED SUICIDE"
+"""A verbatim term that is one of these is a death, whatever it was coded as."""
 TERMS = Codelist(
     {
-        DIED: rf"{DEATH_WORDS}|{_WHO}(DEATH(?! (OF|IN) (THE |A )?(?!SUBJECT|PATIENT|THE ))|DIED|FATAL)\b.*",
+        DIED: DEATH,
         FAILED: r"SCRNFAIL|(SCREEN(ING)?|RUN IN) ?FAIL.*|FAILED SCREENING.*|NOT RANDOMI[SZ]ED"
         r"|FAILURE TO MEET RANDOMI[SZ]ATION CRITERIA",
-        COMPLETED: rf"{_UNQUALIFIED}{_WHO}COMPLET(ED?|ER|ION)( (OF |PER |AS PER |ACCORDING TO )?{_PART}| AS PLANNED)?"
+        COMPLETED: rf"{_UNQUALIFIED}{WHO}COMPLET(ED?|ER|ION)( (OF |PER |AS PER |ACCORDING TO )?{_PART}| AS PLANNED)?"
         rf"|{_UNQUALIFIED}{_PART} COMPLET(ED?|ION)( (AS )?PER PROTOCOL)?|NORMAL COMPLETION",
-        RANDOMISED: rf"{_WHO}RANDOMI[SZ](ED|ATION)( (TO|IN|INTO) .*)?",
+        RANDOMISED: rf"{WHO}RANDOMI[SZ](ED|ATION)( (TO|IN|INTO) .*)?",
         GONE: r".*(LOST TO|LOSS TO|LTFU|WITHDR\w* (OF )?(INFORMED )?CONSENT|CONSENT WITHDR).*"
         r"|(STUDY|TRIAL|SITE) (TERMINATED|CLOSED).*",
         ENTERED: r".*(CONSENT|ASSENT) (OBTAINED|SIGNED|GIVEN)|(SIGNED )?(INFORMED )?(CONSENT|ASSENT)"

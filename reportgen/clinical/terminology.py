@@ -66,11 +66,21 @@ RELATED_NOTE = (
     "Related: any relationship but none, not related, unlikely, doubtful or remote; a missing one counts as "
     "related."
 )
+WHO = r"((SUBJECT|PATIENT|PARTICIPANT) )?"
+_OF_SOMEONE_ELSE = (
+    r" (OF|IN) ((THE|A|HIS|HER|CLOSE|STUDY|(SUBJECT|PATIENT|PARTICIPANT) ?S) )*(FAMILY( MEMBER)?|RELATIVE|SPOUSE|WIFE"
+    r"|HUSBAND|PARTNER|CARE ?GIVER|CARER|PARENT|MOTHER|FATHER|SON|DAUGHTER|BROTHER|SISTER|FRIEND)$"
+)
+DEATH = (
+    rf"{WHO}(SUDDEN )?(DEATH(?!{_OF_SOMEONE_ELSE})|DIED|DEAD|DECEASED|FATAL)\b.*|COMPLETED SUICIDE"
+    r"|(RESULT(ED|S) IN|LED TO) DEATH"
+)
+"""The wordings of the subject's own death, as an event's outcome or as a reason for leaving."""
 OUTCOME = Codelist(
     {
         "ongoing": r"(NOT (YET )?|UN)(RECOVERED|RESOLVED).*|RECOVERING.*|RESOLVING.*|ONGOING.*|CONTINU(ING|ES|ED).*"
         r"|PERSIST\w*|IMPROV(ED|ING)|WORSE(NED|NING)?|UNCHANGED|STABLE|STABILI[SZ]ED|LOST TO FOLLOW ?UP",
-        "fatal": r"(FATAL|DEATH|DIED|DEAD|DECEASED)\b.*|(SUBJECT|PATIENT) DIED.*|(RESULT(ED|S) IN|LED TO) DEATH",
+        "fatal": DEATH,
         "ended": r"((FULLY|COMPLETELY) )?(RECOVERED|RESOLVED)\b.*|((FULL|COMPLETE) )?RECOVERY|SEQUELAE",
     },
     "They count as not fatal",

@@ -3,8 +3,11 @@
 import pandas as pd
 import pytest
 
+from reportgen.clinical.deaths import deaths
 from reportgen.clinical.disposition import end_of_study, end_of_treatment, screening
 from reportgen.clinical.disposition_terms import TERMS
+from reportgen.clinical.selection import Selection
+from reportgen.config.options import Options
 from reportgen.data.dataset import Lookup
 
 HEAD = "USUBJID,DSDECOD,DSSCAT,EPOCH,DSSTDTC"
@@ -47,6 +50,19 @@ def dates(study, name):
 )
 def test_terms(term, meaning):
     assert TERMS.meaning(term) == meaning
+
+
+@pytest.mark.parametrize("source", ["adsl", "ds"])
+def test_a_reason_for_leaving_is_a_death_by_one_rule(small, source):
+    own = ["Sudden death", "Completed suicide", "Participant died", "Death of unknown cause", "Led to death"]
+    own += ["Death in hospital", "Death of subject, reported by the family"]
+    reasons = [*own, "Death of spouse", "Death in the family", "Death of the subject's caregiver"]
+    ids = [f"S{number:02}" for number in range(len(reasons))]
+    if source == "adsl":
+        study = small(adsl=dm(*ids, DCSREAS=reasons))
+    else:
+        study = small(dm=dm(*ids), ds=pd.DataFrame({"USUBJID": ids, "DSDECOD": reasons}))
+    assert deaths(Selection(study.open(), Options(kind=""), "adsl"))["subject"].tolist() == ids[: len(own)]
 
 
 @pytest.mark.parametrize(
