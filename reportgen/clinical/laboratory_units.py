@@ -9,6 +9,7 @@ import numpy as np
 from reportgen.stats.rounding import settled
 
 _CONVERTED_DIGITS = 4
+_SYNONYMS = {"msec": "ms", "iu/l": "u/l", "gi/l": "10^9/l", "ti/l": "10^12/l", "bpm": "beats/min"}
 
 
 def unit_key(unit: str) -> str:
@@ -19,6 +20,12 @@ def unit_key(unit: str) -> str:
     text = re.sub(r"10(?:\^|\*\*?|e\+?|~)?([2-9])(?=/)", r"10^\1", text)
     text = re.sub(r"micro|mc(?=mol|l|kat)", "u", re.sub(r"lit(er|re)", "l", text))
     return re.sub(r"mm\^?3|cu?mm", "ul", text).replace("g%", "g/dl")
+
+
+def unit_identity(unit: str) -> str:
+    """Equal for two units whose values can be set side by side with no conversion, such as U/L and IU/L."""
+    key = unit_key(unit)
+    return _SYNONYMS.get(key, key)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from reportgen.clinical.baseline import in_time_order
 from reportgen.clinical.bounds import is_unsettled, meets
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.laboratory_levels import Basis, Criteria, Level, worded
-from reportgen.clinical.laboratory_units import UNITS, Units, converted, is_inexact, unit_key
+from reportgen.clinical.laboratory_units import UNITS, Units, converted, is_inexact, unit_identity
 from reportgen.clinical.qualifiers import numbered
 from reportgen.clinical.recorded_tests import RecordedTests
 from reportgen.clinical.selection import Selection
@@ -135,7 +135,7 @@ class Screen:
         described = self._tests.of(records.index)
         units = UNITS.get(test, Units("", {}))
         if own and not criteria.unit:
-            if described["unit"].map(unit_key).nunique() == 1:
+            if described["unit"].map(unit_identity).nunique() == 1:
                 return described["unit"].iloc[0], np.ones(len(records))
             self.pass_over(name, "the results are in several units and the bounds name none")
             self._selection.warn(

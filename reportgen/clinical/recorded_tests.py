@@ -10,7 +10,7 @@ import pandas as pd
 
 from reportgen.clinical.baseline import BASELINE_ROW
 from reportgen.clinical.bounds import at_bounds
-from reportgen.clinical.laboratory_units import UNITS, Units, unit_key
+from reportgen.clinical.laboratory_units import UNITS, Units, unit_identity
 from reportgen.clinical.parameters import OTHER_SPECIMENS, name_and_unit, standard_test
 from reportgen.clinical.qualifiers import numbered
 from reportgen.data.dataset import Dataset, Lookup
@@ -60,7 +60,7 @@ class RecordedTests:
     def title(self, rows: pd.Index) -> str:
         """The commonest name of these records, with their unit if they have only one."""
         commonest = self.descriptions.iloc[np.bincount(self.of_record[rows]).argmax()]
-        return commonest["title" if self.of(rows)["unit"].map(unit_key).nunique() == 1 else "name"]
+        return commonest["title" if self.of(rows)["unit"].map(unit_identity).nunique() == 1 else "name"]
 
     def baseline_rows(self, rows: pd.Index) -> np.ndarray:
         """The row of each record's baseline record, or its own if it has none."""
@@ -73,7 +73,7 @@ class RecordedTests:
         distinct = sorted_distinct(rows)
         result = at_bounds(data, data.variable("AVAL").at(distinct)).loc[rows].set_axis(records.index)
         result = result.where(pd.Series(rows != records.index, records.index), axis=0)
-        keys = pd.factorize(self.descriptions["unit"].map(unit_key))[0]
+        keys = pd.factorize(self.descriptions["unit"].map(unit_identity))[0]
         other_unit = keys[self.of_record[rows]] != keys[self.of_record[records.index]]
         base = records["BASE"].fillna(result["AVAL"].where(result["bound"].notna() | other_unit))
         as_recorded = base.eq(result["AVAL"])
@@ -124,7 +124,7 @@ def _described(dataset: Dataset) -> tuple[pd.DataFrame, np.ndarray]:
 def _filled(units: pd.Series, alike: list[pd.Series]) -> pd.Series:
     """A record with no unit is in that of the records that are `alike`, if they have only one."""
     units = units.mask(units.eq(""))
-    alone = units.map(unit_key, na_action="ignore").groupby(alike).transform("nunique").eq(1)
+    alone = units.map(unit_identity, na_action="ignore").groupby(alike).transform("nunique").eq(1)
     return units.fillna(units.groupby(alike).transform("first").where(alone)).fillna("")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from reportgen.clinical.laboratory_units import unit_key
+from reportgen.clinical.laboratory_units import unit_identity
 from reportgen.clinical.parameters import name_and_unit
 from reportgen.clinical.qualifiers import numbered
 from reportgen.data.dataset import Lookup
@@ -15,17 +15,16 @@ from reportgen.data.values import Packed
 from reportgen.errors import InputError, some
 
 _LAST_BRACKET = r"\(((?:[^()]|\([^()]*\))*)\)\s*$"
-_SAME_UNITS = {"msec": "ms", "iu/l": "u/l", "gi/l": "10^9/l", "ti/l": "10^12/l", "bpm": "beats/min"}
-
-
-def _key(unit: str) -> str:
-    return _SAME_UNITS.get(unit_key(unit), unit_key(unit))
 
 
 def with_unit(data: Lookup, name: str, unit: str) -> str:
     """Like "Creatinine (umol/L)", unless the name has its unit already."""
     named = name_and_unit(name)[1]
-    if not unit or f"({unit})".casefold() in name.casefold() or (named and _key(named) == _key(unit)):
+    if (
+        not unit
+        or f"({unit})".casefold() in name.casefold()
+        or (named and unit_identity(named) == unit_identity(unit))
+    ):
         return name
     return name if named and _is_of_sdtm_result(data) else f"{name} ({unit})"
 
@@ -74,7 +73,7 @@ def shown_name_and_unit(
     units = recorded_units(data, rows.index[valued]).dropna()
     marks = units if len(units) else names
     spelt = marks.unique() if len(units) else [_named_unit(text, code) for text in marks.unique()]
-    distinct = {_key(unit): unit for unit in reversed(list(spelt)) if unit}
+    distinct = {unit_identity(unit): unit for unit in reversed(list(spelt)) if unit}
     if len(distinct) <= 1:
         unit = next(iter(distinct.values()), "")
         return with_unit(data, name, unit) if len(units) else name, unit
@@ -101,6 +100,6 @@ def other_unit(data: Lookup, rows: np.ndarray) -> np.ndarray:
     if not data.has("AVALU") or _is_of_sdtm_result(data):
         return np.zeros(len(rows), dtype=bool)
     codes, distinct = pd.factorize(as_text(data["AVALU"]))
-    codes = np.append(pd.factorize(distinct.map(_key))[0], -1)[codes]
+    codes = np.append(pd.factorize(distinct.map(unit_identity))[0], -1)[codes]
     others = np.append(codes, -1)[rows]
     return (codes >= 0) & (others >= 0) & (codes != others)
