@@ -67,9 +67,7 @@ class _Edits:
         self.mapping = dict(dataset.mapping)
 
     def blank(self, names: Iterable[str], rows: pd.Series) -> None:
-        for column in (
-            c for name in names for c in self.dataset.candidates(name) if c in self.dataset.columns
-        ):
+        for column in (column for name in names for column in self.dataset.columns_for(name)):
             self.columns[column] = _blanked(
                 self.columns.get(column) or self.dataset.table.column(column), rows
             )

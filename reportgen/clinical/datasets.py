@@ -25,7 +25,7 @@ def main_dataset(study: Study, options: Options, usual: str) -> str:
 
     def has_columns(name: str, variables: Iterable[str]) -> bool:
         dataset = study.dataset(name).remapped(options.variables)
-        return all(set(dataset.candidates(variable)) & set(dataset.columns) for variable in variables)
+        return all(map(dataset.columns_for, variables))
 
     marks = vocabulary.RECOGNISED_BY.get(usual, ())
     if marks and study.find(usual) is None:

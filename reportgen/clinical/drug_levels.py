@@ -51,8 +51,7 @@ def parameter_of(dataset: Dataset) -> pd.Series | None:
     if dataset.is_subject_level:
         return None
     for name in ("QNAM", "PARAMCD", "PARAM", "--TEST", "TEST"):
-        recorded = set(dataset.candidates(name)) & set(dataset.columns)
-        if recorded and (texts := _texts(dataset, name)).notna().any():
+        if dataset.columns_for(name) and (texts := _texts(dataset, name)).notna().any():
             return texts
     return None
 

@@ -61,7 +61,7 @@ def subjects_of(records: Dataset, words: Collection[str]) -> Dataset:
     }
     recorded = {*vocabulary.known_columns(records.domain), *records.mapping.values()}
     own = [name for name in records.columns if not derive.is_derived(records, name) and name != records.key]
-    arm = next((name for name in records.candidates(ARM) if name in records.columns), None)
+    arm = next(iter(records.columns_for(ARM)), None)
     first = np.flatnonzero(~pd.Series(subject).duplicated() & (subject >= 0))
     columns = {str(records.key): ids.take(first[np.argsort(subject[first])])}
     for name in own:
@@ -89,7 +89,7 @@ def subjects_and_arms(datasets: Iterable[Dataset]) -> Mapping[str, Variable]:
     """The subjects and arms that several datasets name."""
     parts = [pd.DataFrame({"USUBJID": [], ARM: []}, dtype="str")]
     for dataset in datasets:
-        arm = next((name for name in dataset.candidates(ARM) if name in dataset.columns), None)
+        arm = next(iter(dataset.columns_for(ARM)), None)
         columns = {"USUBJID": dataset.key, ARM: arm}
         found = {name: as_text(dataset.table.column(own).values) for name, own in columns.items() if own}
         parts.append(pd.DataFrame(found, dtype="str").drop_duplicates())

@@ -221,11 +221,9 @@ class Study:
         """What concerns every output."""
         subjects = self.subjects
         consulted = {self._subjects_source, self.config.settings.arms.dataset}
-        for variable, names in (
-            ("TRTSDT", ("ex", "adex")),
-            ("EOSSTT", ("ds",)),
-        ):  # what rules derive these from
-            consulted.update(names if set(subjects.candidates(variable)).isdisjoint(subjects.columns) else ())
+        for variable, derived_from in (("TRTSDT", ("ex", "adex")), ("EOSSTT", ("ds",))):
+            if not subjects.columns_for(variable):
+                consulted.update(derived_from)
         arm = subjects.find(ARM)
         return (*(arm.warnings if arm else ()), *self._assembly.warnings(set(filter(None, consulted))))
 

@@ -81,7 +81,7 @@ class Dataset:
     @cached_property
     def key(self) -> str | None:
         """The column that names the subject."""
-        return next((name for name in self.candidates("USUBJID") if name in self.columns), None)
+        return next(iter(self.columns_for("USUBJID")), None)
 
     @property
     def is_subject_level(self) -> bool:
@@ -125,6 +125,10 @@ class Dataset:
             self._mapped_reads.add(name)
             return [self.mapping[name]]
         return [name.replace("--", self.domain), *vocabulary.other_names(name, self.domain)]
+
+    def columns_for(self, name: str) -> list[str]:
+        """Those of the `candidates` that the dataset has."""
+        return [column for column in self.candidates(name) if column in self.columns]
 
     def has_read_mapped(self, name: str) -> bool:
         """Whether the column that is mapped to this name was asked for, here or among the subjects."""
@@ -242,7 +246,7 @@ class Dataset:
                 + suggest(column, self.columns)
             )
         first = None
-        for column in (column for column in self.candidates(name) if column in self.columns):
+        for column in self.columns_for(name):
             recorded = self.table.column(column)
             variable = self._as_standard(recorded, name)
             if name in self.mapping and column != name:

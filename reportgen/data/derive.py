@@ -137,7 +137,7 @@ def after_cutoff(table: Amended, before: Dataset, study: Neighbours) -> ColumnSo
     own = _definitions(before)
     definitions = dict(own)
     for name, edited in table.replaced.items():
-        held = [name] if name in own else [c for c in before.candidates(name) if c in before.columns]
+        held = [name] if name in own else before.columns_for(name)
         if held and held[0] in own and name != before.key:
             was = before.table.column(name) if name in own else before.require(name)
             changed = (was.values.ne(edited.values) & (was.values.notna() | edited.values.notna())).to_numpy()
@@ -192,7 +192,7 @@ def replaceable(dataset: Dataset) -> set[str]:
 
 def is_derived(dataset: Dataset, name: str) -> bool:
     """Whether a column or a standard name is one of `derive`."""
-    held = next((column for column in dataset.candidates(name) if column in dataset.columns), None)
+    held = next(iter(dataset.columns_for(name)), None)
     return held in _definitions(dataset)
 
 

@@ -99,7 +99,7 @@ def randomisation_lists(study: Study) -> dict[str, str | None]:
 def range_flag(study: Study, name: str) -> str | None:
     """A flag that agrees with the limits better than the dataset's ANRIND does, if that disagrees."""
     data = Lookup(study.dataset(name))
-    flags = [column for column in data.dataset.candidates("ANRIND") if column in data.dataset.columns]
+    flags = data.dataset.columns_for("ANRIND")
     if len(flags) < 2 or not data.has("AVAL"):
         return None
     expected = against_limits(data["AVAL"], data.maybe("ANRLO"), data.maybe("ANRHI"))

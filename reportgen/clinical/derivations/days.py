@@ -37,8 +37,7 @@ def _day(date: str, label: str, data: Lookup) -> Variable | None:
 
 
 def _date(day: str, label: str, data: Lookup) -> Variable | None:
-    recorded = any(column in data.dataset.columns for column in data.dataset.candidates(day))
-    if not (recorded and data.has(day) and data.has("TRTSDT")):
+    if not (data.dataset.columns_for(day) and data.has(day) and data.has("TRTSDT")):
         return None
     note = "Dates were derived from study days and the date of the first dose."
     return Variable(date_of(data[day], data["TRTSDT"]), label, notes=(note,))

@@ -17,6 +17,7 @@ from reportgen.clinical.disposition_terms import (
     RANDOMISED,
     words_of,
 )
+from reportgen.clinical.qualifiers import is_recorded
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text
 from reportgen.data.tables import Variable
@@ -129,7 +130,7 @@ def _from_records(ds: Dataset, study: "Study") -> Disposition:
     course = ends.Course(pd.DataFrame(known), doses, _planned_epochs(study))
     of_study = ends.study_ends(rows, course)
     died = _recorded_date(subjects, "DTHDT").assign(term="DEATH", meaning=DIED)
-    flagged = subjects["DTHFL"].eq("Y") if is_recorded(study.subjects, "DTHFL") else False
+    flagged = subjects["DTHFL"].eq("Y") if is_recorded(subjects, "DTHFL") else False
     left = ends.with_others(of_study.rows, died[died["earliest"].notna() | flagged])
     warnings = (*records.warnings, *records.scope_warnings, *of_study.warnings)
     notes = [
@@ -157,14 +158,8 @@ def _from_records(ds: Dataset, study: "Study") -> Disposition:
     return Disposition(variables, screened, records.scope_warnings, records.term_columns)
 
 
-def is_recorded(dataset: Dataset, name: str) -> bool:
-    """Whether one of the study's own columns has values of a variable, so that no rule derives it."""
-    columns = [column for column in dataset.candidates(name) if column in dataset.columns]
-    return any(not dataset.table.column(column).blank for column in columns)
-
-
 def _recorded_date(subjects: Lookup, name: str) -> pd.DataFrame:
-    if not is_recorded(subjects.dataset, name):
+    if not is_recorded(subjects, name):
         never = subjects.dataset.blank("datetime64[us]")
         return pd.DataFrame({"date": never, "partial": subjects.dataset.blank("str"), "earliest": never})
     return pd.DataFrame(

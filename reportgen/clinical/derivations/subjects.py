@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, cast
 import pandas as pd
 
 from reportgen.clinical.derivations.days import flag
-from reportgen.clinical.derivations.disposition import LABELS, is_recorded
+from reportgen.clinical.derivations.disposition import LABELS
 from reportgen.clinical.disposition import OF_STUDY, OF_TREATMENT, status_of
 from reportgen.clinical.disposition_terms import COMPLETED, FAILED, LEFT, ONGOING, TERMS
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.latest_date import real_dates
+from reportgen.clinical.qualifiers import is_recorded
 from reportgen.clinical.records import is_record
 from reportgen.clinical.terminology import NO_ARM, NOT_KNOWN, means_death, study_status
 from reportgen.clinical.unknown_values import unknown_values
@@ -43,7 +44,7 @@ def _dose_date(first: bool, data: Lookup) -> Variable | None:
     word, reference = ("first", "RFSTDTC") if first else ("last", "RFENDTC")
     label = f"Date of {word} dose"
     doses = _other(data, "ex") or _other(data, "adex")
-    if doses and any(column in doses.dataset.columns for column in doses.dataset.candidates("ASTDT")):
+    if doses and doses.dataset.columns_for("ASTDT"):
         return replace(_date_in(doses, first, data), label=label)
     if data.has(reference):
         note = f"The date of the {word} dose is not recorded; {reference} stands for it."
@@ -116,13 +117,13 @@ def _study_status(data: Lookup) -> Variable | None:
     if found := _from_ds("EOSSTT", data):
         return found
     # Without its date, nothing would tell those who completed from those who are ongoing.
-    dated = is_recorded(data.dataset, "EOSDT") and data.dataset.require("EOSDT").column != "RFENDT"
-    return _from_reason(OF_STUDY, data) if dated and is_recorded(data.dataset, "DCSREAS") else None
+    dated = is_recorded(data, "EOSDT") and data.dataset.require("EOSDT").column != "RFENDT"
+    return _from_reason(OF_STUDY, data) if dated and is_recorded(data, "DCSREAS") else None
 
 
 def _treatment_status(data: Lookup) -> Variable | None:
     found = _from_ds("EOTSTT", data)
-    return found or (_from_reason(OF_TREATMENT, data) if is_recorded(data.dataset, "DCTREAS") else None)
+    return found or (_from_reason(OF_TREATMENT, data) if is_recorded(data, "DCTREAS") else None)
 
 
 def _from_reason(names: tuple[str, str, str], data: Lookup) -> Variable:

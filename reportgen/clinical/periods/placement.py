@@ -34,7 +34,7 @@ def names_its_period(dataset: Dataset) -> bool:
 
 def _recorded(dataset: Dataset, name: str) -> pd.Series | None:
     """A variable that the dataset holds itself. Without records, a column cannot be blank."""
-    if not any(column in dataset.columns for column in dataset.candidates(name)):
+    if not dataset.columns_for(name):
         return None
     variable = dataset.require(name)
     return None if variable.blank and len(dataset) else variable.values

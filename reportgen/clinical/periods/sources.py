@@ -109,21 +109,19 @@ def _datasets(subjects: Dataset, *names: str) -> Iterator[Lookup]:
                 yield Lookup(dataset)
 
 
-def _names(data: Lookup, name: str) -> bool:
-    return any(column in data.dataset.columns for column in data.dataset.candidates(name))
-
-
 def from_records(subjects: Dataset) -> PeriodSource | None:
     """From the records that name their period: a subject entered the periods in which it has a record."""
     parts = {}
     for data in _datasets(subjects, *_RECORD_DATASETS):
         with suppress(InputError):
-            if (_names(data, "APERIOD") or _names(data, "APERIODC")) and (numbers := period_numbers(data)).gt(
-                1
-            ).any():
+            has_columns = data.dataset.columns_for
+            if (
+                any(map(has_columns, ("APERIOD", "APERIODC")))
+                and (numbers := period_numbers(data)).gt(1).any()
+            ):
                 rows = pd.DataFrame({"position": data.dataset.positions, "period": numbers})
                 for basis, name in (("actual", "TRTA"), ("planned", "TRTP")):
-                    rows[basis] = arm_names(data[name] if _names(data, name) else data.dataset.blank("str"))
+                    rows[basis] = arm_names(data[name] if has_columns(name) else data.dataset.blank("str"))
                 parts[data.dataset.title] = rows[
                     rows["position"].ge(0) & numbers.notna() & is_record(data.dataset)
                 ].drop_duplicates()
