@@ -193,8 +193,7 @@ def _placed(study: Study, periods: Periods, members: pd.DataFrame, period: int |
         }
         for words, concerned in faults.items():
             if concerned.any():
-                ids = study.ids.iloc[np.unique(dataset.positions[concerned])]
-                who = f" ({some(ids)})" if study.shows_subjects else ""
+                who = study.examples(study.ids.iloc[np.unique(dataset.positions[concerned])])
                 warn(f"{dataset.title}: {concerned.sum():,} records{who} {words}.")
         return found
 
@@ -207,8 +206,7 @@ def _placed(study: Study, periods: Periods, members: pd.DataFrame, period: int |
 
 
 def _by_variable(study: Study, variable: str, dataset: Dataset) -> Allocation:
-    people = study.assignment.subjects
-    armed = people[["arm", "planned"]].notna().any(axis=1)
+    armed = study.assignment.has_arm
     if variable in study.subjects.columns or variable not in dataset.columns:
         if reason := study.withheld(dataset.name, variable) if not study.subjects.find(variable) else None:
             raise InputError(reason)

@@ -23,11 +23,10 @@ from reportgen.clinical.disposition_terms import (
     TREATMENT,
     drug_in,
     scope_in,
-    words_of,
 )
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.records import is_record
-from reportgen.clinical.terminology import NOT_KNOWN, Codelist
+from reportgen.clinical.terminology import NOT_KNOWN, Codelist, words_of
 from reportgen.clinical.unknown_values import warning_of
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text

@@ -2,7 +2,7 @@
 
 import re
 
-from reportgen.clinical.terminology import DEATH, WHO, Codelist
+from reportgen.clinical.terminology import DEATH, WHO, Codelist, words_of
 
 COMPLETED, DISCONTINUED, ONGOING = "COMPLETED", "DISCONTINUED", "ONGOING"
 DIED, GONE, LEFT, FAILED = "died", "gone", "left", "failed screening"
@@ -86,11 +86,6 @@ SCOPES = Codelist(
     ("STUDY TREATMENT", "STUDY PARTICIPATION", "OTHER EVENT"),
 )
 """What a disposition event is the end of. An "epoch" is one of treatment, such as DOUBLE-BLIND PERIOD."""
-
-
-def words_of(text: str) -> str:
-    """In upper case, with a space for any punctuation, as a codelist reads it."""
-    return re.sub(r"[\W_]+", " ", text.upper()).strip()
 
 
 def drug_in(scope: str) -> str:

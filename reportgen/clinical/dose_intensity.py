@@ -16,6 +16,7 @@ from reportgen.clinical.follow_up import of_members, treatment_days
 from reportgen.clinical.footnotes import counted, left_out
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.spelling import spelt
+from reportgen.clinical.terminology import words_of
 from reportgen.clinical.unknown_values import warning_of
 from reportgen.config.fields import Many, Settings
 from reportgen.data.ordering import as_text
@@ -82,7 +83,7 @@ class _Course:
 
 def frequency(text: str) -> tuple[float, float] | None:
     """The days from one day of dosing to the next, and the doses on such a day. A single dose has no next day."""
-    words = re.sub(r"[\W_]+", " ", text.upper()).strip()
+    words = words_of(text)
     if words in ("ONCE", "SINGLE", "SINGLE DOSE", "ONE TIME"):
         return math.nan, 1
     if found := re.fullmatch(r"(?:Q|EVERY )([1-9]\d*) ?(H|D|W|S)(?:OURS?|AYS?|EEKS?|KS?)?", words):

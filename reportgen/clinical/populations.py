@@ -13,7 +13,6 @@ from reportgen.clinical.study import Study
 from reportgen.config.fields import variables_in
 from reportgen.config.options import SAFETY, Options, Population
 from reportgen.data.dataset import Lookup
-from reportgen.errors import some
 
 _AS_RANDOMISED = r"(?i)\b(m?ITT|FAS)(FL)?\b|inten(t|tion)[ -]to[ -]treat|full analysis"
 
@@ -43,7 +42,7 @@ def doubts(
     data, people = Lookup(study.subjects), study.assignment.subjects
 
     def who(rows: np.ndarray) -> str:
-        return f" ({some(study.ids[rows])})" if study.shows_subjects else ""
+        return study.examples(study.ids[rows])
 
     if armless.any():
         safe = armless & data.maybe("SAFFL").eq("Y").to_numpy()

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from reportgen.clinical.reading import DatasetsRead
 from reportgen.clinical.study import Study
-from reportgen.errors import some
 
 
 @dataclass
@@ -40,7 +39,7 @@ class Remarks:
 
     def examples(self, texts: Iterable[object]) -> str:
         """A few records for a warning, in brackets; nothing in an edition that names no subjects."""
-        return f" ({some(texts)})" if self.study.shows_subjects else ""
+        return self.study.examples(texts)
 
     @property
     def notes(self) -> list[str]:

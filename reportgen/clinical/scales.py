@@ -8,7 +8,7 @@ import pandas as pd
 
 from reportgen.clinical.severity_scale import SCORES
 from reportgen.data.dataset import Lookup
-from reportgen.data.ordering import natural
+from reportgen.data.ordering import natural, text_is
 from reportgen.data.tables import is_text
 
 RANGES = ("Low", "Normal", "High")
@@ -79,22 +79,18 @@ _SCALES: dict[str, Rank] = {
 }
 
 
-def _each(texts: pd.Series, test: Callable[[str], object]) -> pd.Series:
-    return texts.isin([text for text in texts.dropna().unique() if test(text)])
-
-
 def _says_no_result(text: str) -> bool:
     return bool(re.fullmatch(_NO_RESULT, _words(text)))
 
 
 def is_no_result(texts: pd.Series) -> pd.Series:
     """Whether each text says that there is no result, as "Not done" and "Not evaluable" do."""
-    return _each(texts, _says_no_result)
+    return text_is(texts, _says_no_result)
 
 
 def is_on_a_scale(texts: pd.Series) -> pd.Series:
     """Whether each text is a category of a known scale, as "Negative" and "2+" are."""
-    return _each(texts, lambda text: any(rank(text) is not None for rank in _SCALES.values()))
+    return text_is(texts, lambda text: any(rank(text) is not None for rank in _SCALES.values()))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The study as kinds see it: subjects, arms and datasets."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -97,6 +97,10 @@ class Study:
     def withheld(self, dataset: str, variable: str) -> str | None:
         """Why a variable, or with none a dataset, is hidden from this edition; None if it is not."""
         return None
+
+    def examples(self, texts: Iterable[object]) -> str:
+        """A few subjects or records for a warning, in brackets; nothing in an edition that names no subjects."""
+        return f" ({some(texts)})" if self.shows_subjects else ""
 
     def masked(self, text: str) -> str:
         """The text without the words that this edition must not show."""

@@ -25,6 +25,11 @@ _NO_ANSWER = (
 )
 
 
+def words_of(text: str) -> str:
+    """In upper case, with a space for any punctuation, as a codelist reads it."""
+    return re.sub(r"[\W_]+", " ", text.upper()).strip()
+
+
 @dataclass(frozen=True)
 class Codelist:
     """Each meaning, with a pattern for the whole of its wordings. The first that fits decides.
@@ -38,7 +43,7 @@ class Codelist:
     terms: tuple[str, ...]
 
     def meaning(self, text: str) -> str | None:
-        words = re.sub(r"[\W_]+", " ", text.upper()).strip()
+        words = words_of(text)
         patterns = (*self.wordings.items(), (NOT_KNOWN, _NO_ANSWER))
         return next((meaning for meaning, pattern in patterns if re.fullmatch(pattern, words)), None)
 

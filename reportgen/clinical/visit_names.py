@@ -1,4 +1,4 @@
-"""What a visit's name says of its time, for data that have neither study days nor visit numbers."""
+"""What a visit's name says: whether it was scheduled, and its time, where no study day or number gives that."""
 
 import math
 import re
@@ -8,8 +8,10 @@ import pandas as pd
 
 from reportgen.data.ordering import as_text
 from reportgen.data.values import Packed
+from reportgen.stats.units import DAYS
 
-_DAYS = {"D": 1, "DAY": 1, "W": 7, "WK": 7, "WEEK": 7, "MONTH": 30.4375, "YEAR": 365.25}
+UNSCHEDULED = r"(?i)unsched|^uns\b|unplanned"
+_DAYS = {"D": 1, "DAY": 1, "W": 7, "WK": 7, "WEEK": 7, "MONTH": DAYS["months"], "YEAR": DAYS["years"]}
 _NUMBERED = re.compile(rf"({'|'.join(_DAYS)})S?\s*(-?\d+(?:\.\d+)?)")
 _AFTER_ALL = 1e6
 _NAMED = {

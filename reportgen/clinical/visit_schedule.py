@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from reportgen.clinical.selection import Selection
+from reportgen.clinical.visit_names import UNSCHEDULED
 from reportgen.data.ordering import as_text, natural
 from reportgen.errors import some
 
 TARGET_DAYS = ("AWTARGET", "VISITDY")
 """The variables in which a record may have its visit's planned day."""
 _UNPLANNED = (
-    r"(?i)unsched|^uns\b|unplanned|early|discontinu|withdraw|terminat|retriev|end of|^eo[ts]\b|^last |endpoint"
+    rf"{UNSCHEDULED}|early|discontinu|withdraw|terminat|retriev|end of|^eo[ts]\b|^last |endpoint"
     r"|\bs?ae\b|post.?baseline|minimum|maximum"
 )
 _CLOSE_DAYS, _CLOSE_SHARE = 7, 0.1

@@ -16,7 +16,7 @@ from reportgen.clinical.measurements import Series, is_later_visit, measurements
 from reportgen.clinical.qualifiers import QUALIFIERS, numbered
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.spelling import spelt
-from reportgen.clinical.visit_names import place_by_name
+from reportgen.clinical.visit_names import UNSCHEDULED, place_by_name
 from reportgen.clinical.visit_record import one_each
 from reportgen.config.options import StatisticsOptions, VisitOptions
 from reportgen.data.dataset import Lookup
@@ -24,8 +24,6 @@ from reportgen.data.ordering import as_text, natural, text_is
 from reportgen.data.values import Packed
 from reportgen.errors import some
 from reportgen.stats.summaries import Grouped
-
-_UNSCHEDULED = r"(?i)unsched|^uns\b|unplanned"
 
 
 def by_visit(
@@ -170,7 +168,7 @@ def _scheduled(series: Series, chosen: list[str], timeline: bool) -> Series:
     if chosen:
         series = replace(series, records=series.records[series.records["visit"].isin(chosen)])
     else:
-        scheduled = text_is(series.records["visit"], lambda name: not re.search(_UNSCHEDULED, name))
+        scheduled = text_is(series.records["visit"], lambda name: not re.search(UNSCHEDULED, name))
         series = series.without(~scheduled, "at no scheduled visit")
     repeats = [name for name in repeats if series.records["visit"].eq(name).any()]
     if not repeats:

@@ -10,14 +10,9 @@ import pandas as pd
 from reportgen.clinical import disposition_ends as ends
 from reportgen.clinical.disposition import OF_STUDY, OF_TREATMENT, status_of
 from reportgen.clinical.disposition_records import disposition_records
-from reportgen.clinical.disposition_terms import (
-    COMPLETED,
-    DIED,
-    ONGOING,
-    RANDOMISED,
-    words_of,
-)
+from reportgen.clinical.disposition_terms import COMPLETED, DIED, ONGOING, RANDOMISED
 from reportgen.clinical.qualifiers import is_recorded
+from reportgen.clinical.terminology import words_of
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text
 from reportgen.data.tables import Variable
