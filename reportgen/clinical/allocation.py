@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.clinical.arms import ordered_by
-from reportgen.clinical.assignment import Basis
+from reportgen.clinical.assignment import ArmBasis
 from reportgen.clinical.periods.schedule import Periods
 from reportgen.clinical.records import is_record
 from reportgen.clinical.study import Study
@@ -19,8 +19,8 @@ from reportgen.data.dataset import Dataset
 from reportgen.data.ordering import as_text, natural
 from reportgen.errors import InputError, some, suggest
 
-_BASES: dict[str, Basis] = {PLANNED: "planned", ACTUAL: "actual"}
-_OF_RECORDS: dict[str, Basis] = {"TRTP": "planned", "TRTA": "actual"}
+_BASES: dict[str, ArmBasis] = {PLANNED: "planned", ACTUAL: "actual"}
+_OF_RECORDS: dict[str, ArmBasis] = {"TRTP": "planned", "TRTA": "actual"}
 _WASHOUT = "A washout belongs to the period before it."
 Locator = Callable[[Dataset, Callable[[str], None]], np.ndarray]
 
@@ -36,7 +36,7 @@ class Allocation:
 
     members: pd.DataFrame
     labels: tuple[str, ...]
-    basis: Basis | None
+    basis: ArmBasis | None
     locate: Locator = lambda dataset, warn: dataset.positions
     by_period: bool = False
     period: int | None = None
@@ -70,7 +70,7 @@ def allocate(study: Study, options: Options, dataset: Dataset) -> Allocation:
     return _by_period(study, periods, whole, period, options.counts_undosed)
 
 
-def _by_subject(study: Study, basis: Basis | None, undosed: bool) -> Allocation:
+def _by_subject(study: Study, basis: ArmBasis | None, undosed: bool) -> Allocation:
     assignment = study.assignment
     people, labels = assignment.subjects, study.arms.labels
     if basis and basis not in assignment.labels:

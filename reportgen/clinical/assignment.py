@@ -16,7 +16,7 @@ from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text
 from reportgen.errors import InputError, Problem, some, suggest
 
-Basis = Literal["planned", "actual"]
+ArmBasis = Literal["planned", "actual"]
 _COUNTERPARTS = (
     (r"(TRT(?:\d\d|SEQ)?)[AP](N?)", r"\1A\2", r"\1P\2"),
     (r"(TR\d\d|TSEQ)[AP](G\d+N?)", r"\1A\2", r"\1P\2"),
@@ -37,7 +37,7 @@ class Assignment:
 
     subjects: pd.DataFrame
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    basis: Basis = "actual"
+    basis: ArmBasis = "actual"
     column: str = ""
 
     @property
@@ -112,7 +112,7 @@ def _failed(subjects: Dataset) -> pd.Series:
 
 def _planned_and_actual(
     config: Config, subjects: Dataset, column: str, arms: tuple[pd.Series, list[str]]
-) -> tuple[Basis, dict[str, tuple[pd.Series, list[str]]]]:
+) -> tuple[ArmBasis, dict[str, tuple[pd.Series, list[str]]]]:
     settings = config.settings.arms
     actual, planned = counterparts(column) or (column, "")
     if settings.planned and not subjects.find(settings.planned):

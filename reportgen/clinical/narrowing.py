@@ -11,10 +11,10 @@ import pandas as pd
 from reportgen.clinical.allocation import Allocation, allocate
 from reportgen.clinical.arms import ARM, Arms
 from reportgen.clinical.datasets import main_dataset
+from reportgen.clinical.datasets_read import WithinWindow
 from reportgen.clinical.footnotes import stated
 from reportgen.clinical.periods.choice import chosen_periods
 from reportgen.clinical.populations import doubts, empty_arms, population_of
-from reportgen.clinical.reading import WithinWindow
 from reportgen.clinical.remarks import Remarks
 from reportgen.clinical.study import Study
 from reportgen.clinical.windows import Window

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from reportgen.clinical.reading import DatasetsRead
+from reportgen.clinical.datasets_read import DatasetsRead
 from reportgen.clinical.study import Study
 
 

@@ -23,7 +23,7 @@ _SIGNS: dict[str, np.ufunc] = {
 
 
 @dataclass(frozen=True)
-class Term:
+class Evaluated:
     """A part of an expression, and its value in each record. Text that is wholly missing fits any type."""
 
     source: Expression
@@ -58,7 +58,7 @@ class Operation:
     reading: ReadOptions
     lost: Callable[[np.ndarray, str, str], None]
 
-    def of_two(self, left: Term, right: Term) -> pd.Series:
+    def of_two(self, left: Evaluated, right: Evaluated) -> pd.Series:
         """The result of + - * / or **."""
         if self.word in "+-":
             if left.untyped or right.untyped:
@@ -81,7 +81,7 @@ class Operation:
         self._lose(failed, "a result too large to hold", constant)
         return pd.Series(np.where(np.isfinite(result), result + 0.0, np.nan))
 
-    def of(self, arguments: Sequence[Term]) -> pd.Series:
+    def of(self, arguments: Sequence[Evaluated]) -> pd.Series:
         """The result of a function other than coalesce, or of a sign before one value."""
         first = arguments[0]
         if self.word == "upper":
@@ -103,7 +103,7 @@ class Operation:
             return pd.Series(_rounded(numbers, int(decimals)))
         return pd.Series({"abs": np.abs, "-": np.negative, "+": np.positive}[self.word](numbers) + 0.0)
 
-    def alike(self, terms: Sequence[Term], lives: Sequence[np.ndarray] = ()) -> list[pd.Series]:
+    def alike(self, terms: Sequence[Evaluated], lives: Sequence[np.ndarray] = ()) -> list[pd.Series]:
         """Values that are to share one column, as one type. Each may be used in its own records."""
         model = next((term for term in terms if not is_text(term.values)), None)
         if model is None:
@@ -128,7 +128,7 @@ class Operation:
             raise self.fault(f"there is {cause}, whatever the data hold", "Correct the number.")
         self.lost(rows & self.live, cause, "Correct the data, or leave such records out with `case when`.")
 
-    def _of_dates(self, left: Term, right: Term) -> pd.Series:
+    def _of_dates(self, left: Evaluated, right: Evaluated) -> pd.Series:
         if self.word == "-" and is_date(left.values) and is_date(right.values):
             if left.has_times and right.has_times:
                 return (left.values - right.values) / _DAY
@@ -149,7 +149,7 @@ class Operation:
         moved = np.round(np.where(fits, shift, 0) * 86_400_000).astype("int64").astype("timedelta64[ms]")
         return (dates.values + moved).where(fits).astype(DATETIME)
 
-    def _numbers(self, term: Term) -> np.ndarray:
+    def _numbers(self, term: Evaluated) -> np.ndarray:
         values = self._as_numbers(term) if is_text(term.values) else term.values
         if values is None or is_date(values):
             remedy = "Name a variable of numbers, or give each text its number with `case when`."
@@ -158,20 +158,20 @@ class Operation:
             raise self.fault(f'"{self.word}" takes numbers, and {_holding(term)}', remedy)
         return values.to_numpy(dtype=float)
 
-    def _quantity(self, term: Term) -> Term:
+    def _quantity(self, term: Evaluated) -> Evaluated:
         """The term as numbers or as dates."""
         if not is_text(term.values):
             return term
         spells_dates = _is_iso(term) or self._as_numbers(term) is None
         dates = self._as_dates(term) if spells_dates else None
-        return Term(term.source, pd.Series(self._numbers(term)) if dates is None else dates)
+        return Evaluated(term.source, pd.Series(self._numbers(term)) if dates is None else dates)
 
-    def _as_numbers(self, term: Term) -> pd.Series | None:
+    def _as_numbers(self, term: Evaluated) -> pd.Series | None:
         """None unless all the text spells numbers, as a toxicity grade does."""
         numbers = as_number(term.values)
         return None if self._unread(term, numbers).any() else numbers
 
-    def _as_dates(self, term: Term) -> pd.Series | None:
+    def _as_dates(self, term: Evaluated) -> pd.Series | None:
         """None unless all the text spells dates. Those of SDTM may be partial, and are then missing."""
         dates = typed(term.values, "ADTM", self.reading).values
         unread = self._unread(term, dates)
@@ -183,15 +183,15 @@ class Operation:
             return None
         return dates
 
-    def _unread(self, term: Term, converted: pd.Series) -> np.ndarray:
+    def _unread(self, term: Evaluated, converted: pd.Series) -> np.ndarray:
         return (term.values.notna() & converted.isna()).to_numpy() & (self.live | term.constant)
 
 
-def _is_iso(term: Term) -> bool:
+def _is_iso(term: Evaluated) -> bool:
     return any(name.endswith("DTC") for name in names(term.source))
 
 
-def _holding(term: Term) -> str:
+def _holding(term: Evaluated) -> str:
     sort = "text" if is_text(term.values) else "a date" if is_date(term.values) else "a number"
     return f"{worded(term.source)[:60]} is {sort}"
 

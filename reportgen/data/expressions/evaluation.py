@@ -18,7 +18,7 @@ from reportgen.config.expressions.tree import (
     names,
 )
 from reportgen.data.dataset import Lookup
-from reportgen.data.expressions.arithmetic import Operation, Term
+from reportgen.data.expressions.arithmetic import Evaluated, Operation
 from reportgen.data.expressions.comparisons import compared
 from reportgen.data.tables import Variable, is_text
 from reportgen.errors import InputError, some
@@ -80,16 +80,16 @@ class _Evaluation:
             case Name(name):
                 return self._data[name]
             case Arithmetic(first, steps):
-                term = Term(first, self.values(first, live))
+                term = Evaluated(first, self.values(first, live))
                 for done, step in enumerate(steps, 1):
-                    right = Term(step.operand, self.values(step.operand, live))
+                    right = Evaluated(step.operand, self.values(step.operand, live))
                     result = self._operation(step.sign, step.at, live).of_two(term, right)
-                    term = Term(Arithmetic(first, steps[:done]), result)
+                    term = Evaluated(Arithmetic(first, steps[:done]), result)
                 return term.values
             case Call("coalesce"):
                 return self._coalesce(expression, live)
             case Call(function, arguments, at):
-                terms = [Term(argument, self.values(argument, live)) for argument in arguments]
+                terms = [Evaluated(argument, self.values(argument, live)) for argument in arguments]
                 return self._operation(function, at, live).of(terms)
             case Case():
                 return self._case(expression, live)
@@ -131,11 +131,11 @@ class _Evaluation:
         for condition, result in zip(case.conditions, case.results, strict=True):
             holds, unknown = self.truth(condition, live & left)
             taken, left, passed_over = left & holds, left & ~holds, passed_over | unknown
-            terms.append(Term(result, self.values(result, live & taken)))
+            terms.append(Evaluated(result, self.values(result, live & taken)))
             chosen.append(taken)
             doubtful = live & taken & unknown & terms[-1].values.notna().to_numpy()
             self._doubt(doubtful, [condition], "a `when` holds", remedy)
-        terms.append(Term(case.otherwise, self.values(case.otherwise, live & left)))
+        terms.append(Evaluated(case.otherwise, self.values(case.otherwise, live & left)))
         doubtful = live & left & passed_over & terms[-1].values.notna().to_numpy()
         self._doubt(doubtful, list(case.conditions), "`else` is reached", remedy)
         return self._merged(self._operation("case", case.at, live), terms, [*chosen, left])
@@ -143,12 +143,12 @@ class _Evaluation:
     def _coalesce(self, call: Call, live: np.ndarray) -> pd.Series:
         left, terms, chosen = self.every, [], []
         for argument in call.arguments:
-            terms.append(Term(argument, self.values(argument, live & left)))
+            terms.append(Evaluated(argument, self.values(argument, live & left)))
             chosen.append(left & terms[-1].values.notna().to_numpy())
             left = left & ~chosen[-1]
         return self._merged(self._operation("coalesce", call.at, live), terms, chosen)
 
-    def _merged(self, operation: Operation, terms: list[Term], chosen: list[np.ndarray]) -> pd.Series:
+    def _merged(self, operation: Operation, terms: list[Evaluated], chosen: list[np.ndarray]) -> pd.Series:
         merged, *others = operation.alike(terms, [rows & operation.live for rows in chosen])
         for values, rows in zip(others, chosen[1:], strict=True):
             merged = merged.mask(rows, values)
