@@ -1,5 +1,7 @@
 import asyncio
+import csv
 import hashlib
+import io
 import re
 
 import numpy as np
@@ -15,6 +17,7 @@ from reportgen.builder.blobs import Blob, write_files
 from reportgen.builder.building import check
 from reportgen.builder.failures import BuildError
 from reportgen.builder.steps.computing import results_file
+from reportgen.render import spreadsheet
 from tests.builder.samples import ARMS, FIGURE, TABLE, TEXT, differing, manifest, subjects
 from tests.fonts import installed_only
 from tests.packages import files
@@ -214,6 +217,16 @@ def test_no_name_leads_out_of_the_package(tmp_path, name):
             {name.replace("/x", f"{tmp_path}/x") if name == "/x" else name: Blob.of(b"")}, tmp_path / "p/q"
         )
     assert not files(tmp_path)
+
+
+def test_a_results_file_is_read_back_as_it_was(monkeypatch):
+    monkeypatch.setattr(spreadsheet, "_ROWS_AT_ONCE", 2)
+    texts = ["a,b", 'say "x"', "one\ntwo", "one\rtwo", "頭痛"]
+    numbers = pd.DataFrame({"term, in full": pd.Categorical(texts), "record": pd.array([1, None, 3, 4, 5])})
+    assert list(csv.reader(io.StringIO(results_file(numbers).decode(), newline=""))) == [
+        ["term, in full", "record"],
+        *map(list, zip(texts, ["1", "", "3", "4", "5"], strict=True)),
+    ]
 
 
 def test_whole_numbers_have_no_fraction_and_others_keep_every_digit():

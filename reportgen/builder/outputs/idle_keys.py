@@ -107,7 +107,7 @@ def _of_animation(options: Options, blocks: Sequence[Block]) -> Reasons:
 
 
 def _of_comparisons(selection: Selection, numbers: pd.DataFrame) -> Reasons:
-    options, statistics = selection.options, set(numbers["statistic"])
+    options, statistics = selection.options, set(numbers["statistic"].unique())
     if "arms" not in selection.applied or not _is_built_in(options):
         return
     if len(selection.arms.labels) == 1:

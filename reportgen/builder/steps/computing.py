@@ -60,8 +60,9 @@ def results_file(numbers: pd.DataFrame) -> bytes:
     plain = numbers.reset_index(drop=True)
     for name, column in plain.items():
         if pd.api.types.is_float_dtype(column):
-            whole = ((column % 1 == 0) & (column.abs() < _LARGEST_EXACT)).fillna(False).astype(bool)
-            plain[name] = column.astype(object).mask(whole, column[whole].astype("int64").astype(object))
+            codes, distinct = pd.factorize(column)
+            texts = pd.Index([str(_without_fraction(value)) for value in distinct.tolist()], dtype="str")
+            plain[name] = pd.Categorical.from_codes(codes, texts)
         elif column.dtype == object:
             plain[name] = pd.Series(map(_without_fraction, column), dtype=object)
     return csv_bytes(plain)
