@@ -87,7 +87,7 @@ def _needs(grid: Grid, position: int, size: float) -> Needs:
     indents = np.array([content.level * INDENT * size for content in contents])
     full = lengths + indents
     whole = float(full.max())
-    usual = float(np.quantile(full[grid.codes[:, position]], 0.9))
+    usual = _ninth_decile(full[grid.codes[:, position]])
     word = 0.0
     for code in np.argsort(-full, kind="stable"):
         if full[code] <= word or word >= _LONGEST_WHOLE_WORD * size:
@@ -98,6 +98,13 @@ def _needs(grid: Grid, position: int, size: float) -> Needs:
     easy = min(max(usual / 4, whole / 12), _STUB * size)
     least = min(whole, max(min(word, _LONGEST_WHOLE_WORD * size), stub, easy))
     return Needs(max(least, floor), usual, head, whole, lengths)
+
+
+def _ninth_decile(lengths: np.ndarray) -> float:
+    """As `np.quantile`, which takes longer to start than a short table takes to measure."""
+    below, share = divmod(0.9 * (len(lengths) - 1), 1)
+    pair = np.sort(lengths)[int(below) : int(below) + 2].tolist()
+    return float(pair[0] + (pair[-1] - pair[0]) * share)
 
 
 def _lead(content: CellContent, size: float) -> float:
@@ -204,8 +211,10 @@ def _spread(grid: Grid, needs: list[Needs], positions: list[int], size: float, r
 
 def _grow(widths: np.ndarray, wanted: np.ndarray, free: float) -> np.ndarray:
     """Widens columns towards `wanted`. Small wishes are met first, and the large ones share what is left."""
-    widths = widths.copy()
     wishes = np.maximum(wanted - widths, 0)
+    if wishes.sum() <= free - widths.sum():
+        return widths + wishes
+    widths = widths.copy()
     order = np.argsort(wishes, kind="stable")
     for done, at in enumerate(order):
         spare = max(free - widths.sum(), 0)

@@ -34,7 +34,7 @@ def paginate(
     pages: list[PrintedPage] = []
     for display in printed:
         opening = output.text if opens and not pages else None
-        pages += _balanced(display, partial(_flowed, output, display, body, root, typeset, opening))
+        pages += _balanced(display, partial(_flowed, output, display, body, root, typeset, opening, {}))
     return pages
 
 
@@ -77,9 +77,10 @@ def _flowed(
     root: Path,
     typeset: Typesetter,
     opening: Text | None,
+    measured: dict[int, Rows],
     arrangement: _Arrangement,
 ) -> "_Flow":
-    flow = _Flow(output, display, body, typeset)
+    flow = _Flow(output, display, body, typeset, measured)
     if opening:
         flow.text(opening)
     stems = iter(paths.figures(output.heading.id, display))
@@ -117,7 +118,12 @@ def _footnotes(display: Display) -> tuple[str, ...]:
 
 
 class _Flow:
-    def __init__(self, output: Output, display: Display, body: Body, typeset: Typesetter):
+    """`measured` has the rows of each table by its `id`, and is shared by all arrangements of a display."""
+
+    def __init__(
+        self, output: Output, display: Display, body: Body, typeset: Typesetter, measured: dict[int, Rows]
+    ):
+        self.measured, self.noted = measured, False
         self.name, self.body, self.typeset = output.heading.id, body, typeset
         self.subtitle = display.subtitle
         self.titles = titles(output, display, body)
@@ -186,8 +192,8 @@ class _Flow:
         if not _row_count(block):
             self.put(*self._caption(block.caption), paragraph("None.", self.body.width, self.body.size))
             return
-        panels = panels_of(block, self.body.size, self.body.width)
-        rows = Rows(panels)
+        rows = self._rows(block)
+        panels = rows.panels
 
         def captions(again: bool) -> list[list[Paragraph]]:
             text = f"{block.caption} (continued)" if again and block.caption else block.caption
@@ -228,8 +234,13 @@ class _Flow:
             self.notes = []
         self._close()
 
+    def _rows(self, block: Table | Listing) -> Rows:
+        if id(block) not in self.measured:
+            self.measured[id(block)] = Rows(panels_of(block, self.body.size, self.body.width))
+        return self.measured[id(block)]
+
     def _whole_height(self, block: Table | Listing) -> float:
-        rows = Rows(panels_of(block, self.body.size, self.body.width))
+        rows = self._rows(block)
         above = _height(self._caption(block.caption)) + rows.panels[0].head_height
         return (above + rows.whole + rows.pad) * len(rows.panels)
 
@@ -255,7 +266,10 @@ class _Flow:
         self.y = self.top
 
     def _close(self) -> None:
-        self._stack(self.notes, self.y + _SMALL_GAP)
+        # Footnotes repeat under each page of a table or a figure, but not under running text.
+        only_text = all(isinstance(item, Prose) for _, item in self.pages[-1].items[self.title_count :])
+        self._stack([] if only_text and self.noted else self.notes, self.y + _SMALL_GAP)
+        self.noted = True
         self.filled.append(self.y / self.body.height)
         self._stack(self.source, self.body.height - _height(self.source))
 

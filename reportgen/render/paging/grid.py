@@ -108,8 +108,8 @@ def _of_listing(listing: Listing, columns: tuple[Column, ...]) -> Grid:
     starts = np.flatnonzero(np.r_[True, groups[1:] != groups[:-1]]) if len(groups) else np.zeros(0, int)
     same[starts] = False
     contents = []
-    for position in range(len(columns)):
-        found, texts = pd.factorize(listing.cells.iloc[:, position])
+    for position, (_, cells) in enumerate(listing.cells.items()):
+        found, texts = pd.factorize(cells.to_numpy() if cells.dtype == object else cells.array)
         distinct = [BLANK, *(CellContent(clean(str(text))) for text in texts.tolist())]
         codes[:, position] = found + 1
         flagged = np.asarray(listing.flagged.get(position, np.zeros(count)), bool)
@@ -117,11 +117,11 @@ def _of_listing(listing: Listing, columns: tuple[Column, ...]) -> Grid:
         if position < min(listing.keys, len(columns) - 1):
             same &= (found == np.roll(found, 1)) & ~flagged
             repeats += same
-        stressed, again = np.unique(codes[flagged, position], return_inverse=True)
-        codes[flagged, position] = len(distinct) + again
-        contents.append(
-            distinct + [CellContent(distinct[code].text, "bold", flagged=True) for code in stressed]
-        )
+        if flagged.any():
+            stressed, again = np.unique(codes[flagged, position], return_inverse=True)
+            codes[flagged, position] = len(distinct) + again
+            distinct += [CellContent(distinct[code].text, "bold", flagged=True) for code in stressed]
+        contents.append(distinct)
 
     rows = starts + np.arange(len(starts))
     headings = {
@@ -129,7 +129,9 @@ def _of_listing(listing: Listing, columns: tuple[Column, ...]) -> Grid:
     }
     opens = (repeats == 0) & (listing.keys > 0)
     opens[starts] = False
-    parents = np.repeat(rows, np.diff(np.r_[starts, count])) if len(rows) else np.full(count, -1)
+    if not headings:
+        return Grid(columns, listing.keys, False, contents, codes, {}, np.full(count, -1), repeats, opens)
+    parents = np.repeat(rows, np.diff(np.r_[starts, count]))
     return Grid(
         columns,
         listing.keys,

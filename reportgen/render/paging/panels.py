@@ -145,8 +145,10 @@ class Panel:
 def panels_of(block: Table | Listing, size: float, room: float) -> list[Panel]:
     grid = grid_of(block)
     needs = columns.measure(grid, size)
-    if isinstance(block, Listing) and len(columns.arrange(grid, needs, size, room)) > 1:
+    arranged = columns.arrange(grid, needs, size, room)
+    if isinstance(block, Listing) and len(arranged) > 1:
         # A listing's keys need not tell its records apart, so a number leads from panel to panel.
         grid = numbered(grid)
         needs = columns.measure(grid, size)
-    return [Panel(grid, needs, spans, size, room) for spans in columns.arrange(grid, needs, size, room)]
+        arranged = columns.arrange(grid, needs, size, room)
+    return [Panel(grid, needs, spans, size, room) for spans in arranged]

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 
 from reportgen.errors import InputError
-from reportgen.model import Cell, Column, Display, Listing, Profiles, Row, Table
+from reportgen.model import Cell, Column, Display, Listing, Profiles, Row, Table, Text
 from reportgen.render.paging.flow import paginate
-from reportgen.render.paging.pages import Body, Paragraph, Slice, Strip
+from reportgen.render.paging.pages import Body, Paragraph, Prose, Slice, Strip
 from tests.render.pdf import samples
 
 BODY = Body(712, 495, 9)
@@ -120,6 +120,15 @@ def test_footnotes_repeat_unless_they_would_crowd_out_the_table():
     assert ["at the end" in " ".join(paragraphs(page)) for page in pages] == [True] * (len(pages) - 1) + [
         False
     ]
+
+
+def test_footnotes_do_not_repeat_under_running_text():
+    def typeset(text, first, later):
+        return [Prose(text, not at, range(0), height, None) for at, height in enumerate([first, later, 50])]
+
+    made = samples.output(samples.listing(3), Text("<p>Long.</p>"), footnotes=("A note.",))
+    pages = paginate(made, BODY, Path(), typeset)
+    assert ["A note." in paragraphs(page) for page in pages] == [True, False, False]
 
 
 def test_small_blocks_share_a_page_and_empty_ones_say_so():
