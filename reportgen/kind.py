@@ -17,7 +17,8 @@ class Results:
 
     `numbers` is tidy and unrounded, and becomes the results file: `arm`, a column for each grouping,
     `statistic` and `value`. `cautions` stand above this display alone, and `facts` go to the front page. `blocks`
-    are the tables, listings and text to show, for a kind that has no `present`.
+    are the tables, listings and text to show, for a kind that has no `present`. A display of one subject can do
+    without the `shared_notes`, which `Selection.note` gathers about everyone, if another display has them.
     """
 
     numbers: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -27,6 +28,7 @@ class Results:
     facts: Sequence[Fact] = ()
     medium: Literal["all", "screen", "print"] = "all"
     blocks: Sequence[Block] = ()
+    shared_notes: bool = True
 
 
 def _as_they_are(results: Results, selection: Selection, options: Options) -> Sequence[Block]:

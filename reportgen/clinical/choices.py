@@ -6,8 +6,10 @@ import pandas as pd
 
 from reportgen.clinical import notable
 from reportgen.clinical.deaths import deaths
+from reportgen.clinical.events import adverse_events
 from reportgen.clinical.panels import codes_by_word, own_codes
 from reportgen.clinical.selection import Selection
+from reportgen.clinical.seriousness import is_unflagged
 from reportgen.clinical.spelling import spelt
 from reportgen.data import vocabulary
 from reportgen.data.ordering import natural
@@ -15,7 +17,11 @@ from reportgen.errors import InputError, suggest
 
 
 def _serious(selection: Selection) -> pd.Series:
-    return notable.serious_events(selection)["subject"] if selection.has("adae") else pd.Series(dtype="str")
+    """As in the listing of serious events, an event that meets a criterion counts even if it is not flagged."""
+    if not selection.has("adae"):
+        return pd.Series(dtype="str")
+    events = adverse_events(selection, dataset="adae", emergent=False)
+    return events.loc[events["serious"] | is_unflagged(selection.data("adae")).iloc[events.index], "subject"]
 
 
 def _withdrawn(selection: Selection) -> pd.Series:

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import pandas as pd
 
 from reportgen import limits
+from reportgen.charts.timeline.by_subject import listings_of_each
 from reportgen.charts.timeline.chart import timeline
 from reportgen.charts.timeline.graphic import graphics
-from reportgen.charts.timeline.history import BySubject, History, gather
+from reportgen.charts.timeline.history import History, gather
 from reportgen.charts.timeline.layout import lay_out
 from reportgen.charts.timeline.options import HistoryOptions
 from reportgen.charts.timeline.spans import EVENTS
@@ -38,6 +40,7 @@ from reportgen.plugin import (
     deaths,
     listing_of,
 )
+from reportgen.tables.compact import compact, stacked_compactly
 from reportgen.tables.listing_columns import endings, milestones, value_fields
 from reportgen.tables.listings import DAY_NOTE, RANGE_NOTE, numbers_of, stacked
 from reportgen.tables.period_columns import arms_in_turn, period_facts, period_of
@@ -51,7 +54,9 @@ _USUAL_SET = ("died", "serious", "withdrawn")
 
 
 class ProfileOptions(HistoryOptions):
-    """Each subject's key facts, timeline, events, medications and abnormal values. Only chosen subjects are printed."""
+    """Each subject's key facts, timeline, events, medications and abnormal values. The site has everyone's, and
+    `subjects:` says whose are printed.
+    """
 
     uses_kind = "narratives"
 
@@ -70,6 +75,7 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
         return
     subjects = natural(people["subject"])
     people = people.iloc[pd.Index(people["subject"]).get_indexer(pd.Index(subjects))]
+    tests = subject_values(selection)
     history = gather(selection, options, subjects)
     index, others = _facts(ListingColumns(selection, people, "adsl"), selection, history, options)
     facts = listing_of([*index, *others])
@@ -77,27 +83,31 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
     listings = (*history.listings, *abnormal)
     layout = lay_out(history, options.orientation == "landscape")
     figure = timeline(selection, history, layout)
+    data = {name: compact(rows) if "subject" in rows else rows for name, rows in figure.data.items()}
+    figure, layout = replace(figure, data=data, title="Timeline"), replace(layout, data=data)
     printed, rule = _printed(selection, options)
     narratives = _narratives(selection, subjects)
     notes = [DAY_NOTE, *([RANGE_NOTE] if abnormal else [])]
-    numbers = pd.concat([numbers_of(people, [*index, *others]), history.numbers(), *abnormal_numbers])
+    numbers = chain([numbers_of(people, [*index, *others])], history.numbers(), abnormal_numbers)
     yield Results(
-        numbers=arms_in_turn(selection, numbers.reset_index(drop=True)),
+        numbers=stacked_compactly(arms_in_turn(selection, part.reset_index(drop=True)) for part in numbers),
         footnotes=[*history.rules(), *notes],
         medium="screen",
         blocks=[
             Profiles(
                 facts,
                 len(index),
-                replace(figure, title="Timeline"),
+                figure,
                 listings,
                 narratives,
                 DRAFT if narratives else "",
-                subject_values(selection),
+                tests,
+                history.periods(),
+                tuple(map(selection.study.masked, selection.notes)),
             )
         ],
+        shared_notes=False,
     )
-    cut = BySubject([facts, *listings], {})
     if printed:
         rows = people["subject"].isin(printed)
         shown = [replace(f, texts=f.texts[rows], flagged=None) for f in index]
@@ -113,13 +123,13 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
             footnotes=rule,
             blocks=[Text("<p>No profile is printed. The site has every subject's.</p>")],
         )
-    for subject, drawn in zip(printed, graphics(layout, figure.data, printed), strict=True):
-        own, *records = cut.listings(subject)
+    each = graphics(layout, figure.data, printed), listings_of_each([facts, *listings], printed)
+    for subject, drawn, (own, *records) in zip(printed, *each, strict=True):
         # An empty listing is a line of the key facts, so that it never takes a page of its own.
         empty = [listing.caption for listing in records if listing.cells.empty]
         records = [listing for listing in records if not listing.cells.empty]
         is_crowded = layout.bottom[subject] > _TALL or subject in narratives
-        blocks: list[Block] = [*records, drawn] if is_crowded else [drawn, *records]
+        blocks: list[Block] = [*records, *drawn] if is_crowded else [*drawn, *records]
         is_marked = any(listing.caption == _ABNORMAL for listing in records)
         if subject in narratives:
             blocks.insert(0, Text(f"<h3>Narrative</h3><p><em>{DRAFT}</em></p>{as_html(narratives[subject])}"))
@@ -128,6 +138,7 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
             footnotes=[" ".join([*history.footnotes(subject), DAY_NOTE, *[RANGE_NOTE] * is_marked])],
             medium="print",
             blocks=[_pairs(own, empty), *blocks],
+            shared_notes=False,
         )
 
 
@@ -149,13 +160,16 @@ def _printed(selection: Selection, options: ProfileOptions) -> tuple[list[str], 
     if options.subjects:
         return chosen, []
     rule = "Printed: the subjects who died, had a serious adverse event or left because of an adverse event."
-    if len(chosen) > (most := limits.DISPLAYS_PER_BY):
+    if len(chosen) > limits.PRINTED_PROFILES:
+        most = limits.PROFILES_OF_A_LARGE_STUDY
         rule += f" Of these {len(chosen):,}, only the first {most} in that order are printed."
         selection.warn(
-            f"Only {most} of {len(chosen):,} notable subjects' profiles are printed. "
+            f"Only {most} of {len(chosen):,} notable subjects' profiles are printed, as there are more than "
+            f"{limits.PRINTED_PROFILES:,}. The site has everyone's. "
             f"To print them all, add subjects: [{', '.join(_USUAL_SET)}]"
         )
-    return natural(chosen[:most]), [rule]
+        chosen = chosen[:most]
+    return natural(chosen), [rule]
 
 
 def _facts(
@@ -166,7 +180,11 @@ def _facts(
     index = [fields.subject(), *([fields.variable(ARM)] if not selection.arms.pooled else [])]
     index += fields.optional(AGE="Age", SEX="Sex")
     index += endings(fields) or fields.optional(EOSSTT="Status", DCSREAS="Reason for leaving")
+    unflagged = pd.Series(0, subject.index)
     for events in (part.rows for part in history.spans if part.section == EVENTS):
+        unflagged = (
+            subject.map(events.loc[events["unflagged"], "subject"].value_counts()).fillna(0).astype(int)
+        )
         counted = {"Events": events, "Serious": events[events["serious"].astype(bool)]}
         if not selection.data(options.events or "adae").has("AESER"):
             del counted["Serious"]
@@ -188,6 +206,9 @@ def _facts(
     others += [*milestones(fields), *period_facts(selection, fields.records)]
     others += [fields.date("DTHDT", "Date of death")] if fields.data.has("DTHDT") else []
     others += fields.optional(DTHCAUS="Cause of death")
+    if unflagged.any():
+        counts = unflagged.astype("str").where(unflagged > 0)
+        others.append(ListingColumn("Serious by a criterion, not flagged", counts, flagged=unflagged > 0))
     if (undrawn := subject.map(history.not_drawn())).any():
         others.append(
             ListingColumn("Results not drawn (undated, or text)", undrawn.astype("str").where(undrawn > 0))

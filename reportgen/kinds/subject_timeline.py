@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from reportgen.charts.frames import Sketch, animated
+from reportgen.charts.timeline.by_subject import data_of_each, listings_of_each
 from reportgen.charts.timeline.chart import CURTAIN, timeline
-from reportgen.charts.timeline.history import BySubject, History, gather
+from reportgen.charts.timeline.history import History, gather
 from reportgen.charts.timeline.layout import TimelineLayout, lay_out
 from reportgen.charts.timeline.options import HistoryOptions
 from reportgen.clinical.choices import chosen_subjects
@@ -50,7 +51,8 @@ def compute(selection: Selection, options: TimelineOptions) -> Iterator[Timeline
         return
     history = gather(selection, options, subjects)
     layout = lay_out(history, options.orientation == "landscape")
-    figure, numbers = timeline(selection, history, layout), arms_in_turn(selection, history.numbers())
+    figure = timeline(selection, history, layout)
+    numbers = arms_in_turn(selection, pd.concat(history.numbers(), ignore_index=True))
     listings = [*history.listings, *_values(selection, history)]
     notes = [DAY_NOTE, *([RANGE_NOTE] if history.lines else [])]
     if options.animate and options.animate.by == "subject":
@@ -63,17 +65,20 @@ def compute(selection: Selection, options: TimelineOptions) -> Iterator[Timeline
             subject=None,
         )
         return
-    cut, rows = BySubject(listings, dict(figure.data)), numbers.groupby("subject").indices
+    rows = numbers.groupby("subject").indices
     arms = arms_in_turn(selection, selection.subjects()).set_index("subject")["arm"]
-    for subject in subjects:
+    each = zip(
+        subjects, data_of_each(figure.data, subjects), listings_of_each(listings, subjects), strict=True
+    )
+    for subject, data, own in each:
         name = f"Subject {subject}" + ("" if selection.arms.pooled else f", {arms[subject]}")
         yield Timeline(
             numbers=numbers.iloc[rows.get(subject, [])],
             subtitle=name,
             footnotes=[*history.footnotes(subject), *notes],
-            figure=replace(figure, data=cut.data(subject), title=name),
+            figure=replace(figure, data=data, title=name),
             layout=layout,
-            listings=cut.listings(subject),
+            listings=own,
             subject=subject,
         )
 

@@ -29,6 +29,8 @@ class Profiles:
     that subject. `listings` are cut by their subject column. `narratives` are the paragraphs of plain text that
     some subjects have, and `narrative_note` stands above them. `tests` has each test's values by its name, in
     order of time: `subject`, `day`, `value`, the sign of a `bound`, and the normal range from `low` to `high`.
+    `periods` are marked on the plot of a test: `subject`, `label`, `start_day`, `end_day` and `ongoing`.
+    `index_notes` concern all subjects, and stand under the index alone.
     """
 
     facts: Listing
@@ -38,6 +40,8 @@ class Profiles:
     narratives: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     narrative_note: str = ""
     tests: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    periods: pd.DataFrame | None = None
+    index_notes: tuple[str, ...] = ()
 
 
 Block = Text | Table | Listing | Figure | Graphic | Profiles | Explorer

@@ -50,6 +50,11 @@ def test_a_profile_shows_the_periods(small, tables):
         "Seizure": "Period 2: Drug",
     }
     assert bars(ran) == {"Period 1: Placebo": [1, 14], "Washout": [15, 21], "Period 2: Drug": [22, 35]}
+    periods = ran.displays[0].blocks[0].periods.query("subject == 'S1'")
+    assert periods[["label", "start_day", "end_day"]].to_numpy().tolist() == [
+        ["Period 1: Placebo", 1, 14],
+        ["Period 2: Drug", 22, 35],
+    ]
     assert "Study treatment" not in lanes(ran, "S1")
     assert set(ran.numbers.loc[ran.numbers["subject"].eq("S1"), "arm"]) == {"Placebo, then Drug"}
     assert not ran.warnings

@@ -71,7 +71,7 @@ def test_doses_come_from_exposure_records(small):
     assert ran.values("end_day", subject="S1", level="Dosing") == [14, 50, 60]
     assert ran.values("end_day", subject="S2", term="Study treatment") == [20]
     assert {"Drug 10 mg", "Drug 20 mg"} <= set(ran.figures[0].data["labels"]["text"])
-    assert "Adverse events were not collected" in ran.footnotes
+    assert "Adverse events are not shown" in ran.footnotes
 
 
 def test_treatment_at_the_cut_off_is_ongoing(study):

@@ -27,5 +27,15 @@ Reportgen.columns = (() => {
   /** An object with the same keys and changed values. */
   const mapped = (object, change) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, change(v)]));
 
-  return { length, value, range, objects, record, mapped };
+  /** One subject's rows of a chart's dataset in a shard of profiles, as new objects (render/site/profiles.py). */
+  function ofSubject({ starts, rows }, at) {
+    const decoded = mapped(rows, ({ values, base64 }) => {
+      const { buffer } = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+      const Codes = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[buffer.byteLength / starts.at(-1)];
+      return { values, codes: Codes ? new Codes(buffer) : new Uint8Array(starts.at(-1)) };
+    });
+    return objects(decoded, range(starts[at], starts[at + 1]));
+  }
+
+  return { length, value, range, objects, record, mapped, ofSubject };
 })();

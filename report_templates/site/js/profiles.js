@@ -15,6 +15,7 @@ Reportgen.component(".profiles", (block) => {
     const facts = columns.record(shard.facts, at);
     record.querySelectorAll("dd").forEach((value, column) => {
       value.textContent = facts.texts[column] || "–";
+      value.parentElement.classList.toggle("blank", !facts.texts[column]);
       value.classList.toggle("flag", facts.flagged[column]);
     });
     const narrative = record.querySelector(".narrative");
@@ -41,7 +42,7 @@ Reportgen.component(".profiles", (block) => {
       view?.finalize();
       ({ view } = await drawChart(holder, structuredClone(directory.spec), {
         ...columns.mapped(directory.data, (dataset) => columns.objects(dataset)),
-        ...columns.mapped(shard.timeline, (cut) => columns.objects(cut.rows, rowsOf(cut, at))),
+        ...columns.mapped(shard.timeline, (cut) => columns.ofSubject(cut, at)),
       }));
       if (address.get("subject") === subject) holder.style.visibility = "";
     };
@@ -71,7 +72,10 @@ Reportgen.component(".profiles", (block) => {
       heading.focus({ preventScroll: true });
       scrollTo(0, 0);
     }
-    if (shard) profile.dispatchEvent(new CustomEvent("profileshown", { detail: { directory, position } }));
+    if (shard) {
+      const periods = shard.periods ? columns.ofSubject(shard.periods, position % shardSize) : [];
+      profile.dispatchEvent(new CustomEvent("profileshown", { detail: { directory, position, periods } }));
+    }
     if (shard && directory.spec) await drawTimeline(directory, shard, position % shardSize, subject);
   }
 

@@ -1,7 +1,7 @@
 // Plots one test of the subject whose profile is open: the one that the reader came from, or any other.
 Reportgen.component(".profile .test", (block) => {
   const { address, columns, counted, drawChart, fail, load } = Reportgen;
-  const [INK, ALERT, BAND] = ["#1c232b", "#9c2a12", "#e3e7ec"];
+  const [INK, ALERT, BAND, PERIOD] = ["#1c232b", "#9c2a12", "#e3e7ec", "#3f6aa0"];
   const PIXELS_PER_LABEL = 34;
   const select = block.querySelector("select");
   const plotted = block.querySelector(".plotted");
@@ -16,10 +16,8 @@ Reportgen.component(".profile .test", (block) => {
     return tests.includes(text) ? text : tests.filter(fits).sort((a, b) => b.length - a.length)[0];
   }
 
-  function valuesOf({ starts, rows }, at) {
-    const value = (column, row) => (column !== null && typeof column === "object" ? columns.value(column, row) : column);
-    return columns.range(starts[at], starts[at + 1]).map((row) => {
-      const point = columns.mapped(rows, (column) => value(column, row));
+  function valuesOf(cut, at) {
+    return columns.ofSubject(cut, at).map((point) => {
       const { low, high } = point;
       const short = (number) => (number === null ? "–" : String(Number(number.toPrecision(Math.abs(number) < 1e4 ? 4 : 12))));
       const bound = (point.bound ?? "").replace("<=", "≤").replace(">=", "≥");
@@ -31,9 +29,32 @@ Reportgen.component(".profile .test", (block) => {
     });
   }
 
-  function specification(points, width) {
+  /** Each period is a named bar above the plot, with a faint line down from either end that is known. */
+  function periodLayers(periods, x, [left, right], width) {
+    const pixels = (days) => (days * width) / (right - left);
+    periods.forEach((period, at) => {
+      period.until = period.end_day ?? (period.ongoing ? right : period.start_day);
+      period.room = Math.max(1, pixels((periods[at + 1]?.start_day ?? right) - period.start_day) - 4);
+    });
+    const data = { name: "periods" };
+    const edge = (field) => ({ data, mark: { type: "rule", color: PERIOD, opacity: 0.25 }, encoding: { x: x(field) } });
+    const [start, tooltip] = [x("start_day"), { field: "label" }];
+    return [
+      edge("start_day"),
+      edge("end_day"),
+      { data, mark: { type: "rule", color: PERIOD, strokeWidth: 5 }, encoding: { x: start, x2: { field: "until" }, y: { value: -3 }, tooltip } },
+      {
+        data,
+        mark: { type: "text", align: "left", color: PERIOD, fontSize: 11, limit: { expr: "datum.room" } },
+        encoding: { x: start, y: { value: -14 }, text: { field: "label" }, tooltip },
+      },
+    ];
+  }
+
+  function specification(points, periods, width) {
     const days = points.map(({ day }) => day);
-    const [first, last] = [Math.min(...days, 0), Math.max(...days, 1)];
+    const edges = periods.flatMap((period) => [period.start_day, period.end_day ?? period.start_day]);
+    const [first, last] = [Math.min(...days, ...edges, 0), Math.max(...days, ...edges, 1)];
     const margin = (last - first) * 0.05 + 1;
     // A record's range holds from halfway to the record before it until halfway to the next.
     points.forEach((point, at) => {
@@ -60,6 +81,7 @@ Reportgen.component(".profile .test", (block) => {
           encoding: { x: x("from"), x2: { field: "to" }, y: y("low"), y2: { field: "high" } },
         },
         ...["low", "high"].filter((field) => points.some((point) => point[field] !== null)).map(limit),
+        ...(periods.length ? periodLayers(periods, x, across.scale.domain, width) : []),
         { mark: { type: "line", color: INK, strokeWidth: 1.2 }, encoding: { x: x("day"), y: y("value") } },
         { mark: { type: "point", filled: true, size: 55, opacity: 1 }, encoding: { x: x("day"), y: y("value"), color, tooltip } },
         { mark: { type: "text", dy: { expr: "datum.offset" }, fontSize: 11 }, encoding: { x: x("day"), y: y("value"), color, text: { field: "label" } } },
@@ -84,7 +106,9 @@ Reportgen.component(".profile .test", (block) => {
     holder.replaceChildren();
     holder.hidden = !points.length;
     const width = Math.min(760, block.clientWidth - 50);
-    if (points.length) ({ view } = await drawChart(holder, specification(points, width), { points }));
+    const periods = structuredClone(wanted.periods);
+    const data = periods.length ? { points, periods } : { points };
+    if (points.length) ({ view } = await drawChart(holder, specification(points, periods, width), data));
     // Vega gives the holder a role and a name of its own, so these follow the drawing.
     holder.setAttribute("role", "img");
     holder.setAttribute("aria-label", `${name}. ${points.map(({ day, text }) => `Day ${day}: ${text}`).join("; ")}`);

@@ -139,10 +139,10 @@ def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
         shown = [(_bare(results), blocks) for results, blocks in _shown(kind, selection, options)]
         matched |= bool(shown)
         narrowing = [] if "where" in idle else _record_note(selection, bool(shown))
-        notes = [*narrowing, *selection.notes, *planned.footnotes]
         for results, blocks in shown or [(Results(), [_NOTHING])]:
             subtitle = ", ".join(filter(None, [results.subtitle, selection.subgroup_label]))
-            footnotes = tuple(dict.fromkeys([*results.footnotes, *notes]))
+            shared = selection.notes if results.shared_notes else []
+            footnotes = tuple(dict.fromkeys([*results.footnotes, *narrowing, *shared, *planned.footnotes]))
             key, cautions = (
                 _key(subtitle, keys),
                 tuple(dict.fromkeys([*selection.cautions, *results.cautions])),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.charts.timeline.history import History
-from reportgen.charts.timeline.spans import DOSING, PERIODS
+from reportgen.charts.timeline.spans import DISPOSITION, DOSING, PERIODS
 
 BEFORE_AXIS, AFTER_AXIS = "M.1,-1L-.8,0L.1,1M1,-1L.1,0L1,1", "M-.1,-1L.8,0L-.1,1M-1,-1L-.1,0L-1,1"
 """The shapes that mark a day beyond the axis."""
@@ -38,7 +38,7 @@ def day_axis(history: History, spans: pd.DataFrame, values: pd.DataFrame, width:
         return days.groupby(level=0).agg(how).reindex(history.subjects).astype(float)
 
     days = pd.concat([each("start_day"), each("end_day"), each("ADY", values)])
-    dosing = spans[spans["section"].isin([PERIODS, DOSING])]
+    dosing = spans[spans["section"].isin([PERIODS, DOSING, DISPOSITION])]
     certain = [
         each("start_day", dosing),
         each("end_day", dosing),

@@ -5,16 +5,16 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from reportgen.charts import text
 from reportgen.charts.margins import KEY_GAP, KEY_LINE, KEY_MARKER
-from reportgen.charts.theme import CONFIG, INK, LINE, SIZE
-from reportgen.charts.timeline.layout import LABELS, RIGHT, TimelineLayout
+from reportgen.charts.theme import CONFIG, INK, LINE, RULE, SIZE
+from reportgen.charts.timeline.layout import FOOT, HEADING, LABELS, RIGHT, TimelineLayout
 from reportgen.charts.timeline.strips import NORMAL_RANGE, POINT_EDGE, TRACE, TRACE_WIDTH
 from reportgen.model.graphics import Graphic, Labels, Point, Polylines, Rectangles, Shapes, Symbols
 
@@ -39,29 +39,77 @@ _TO_BASELINE = 0.3 * SIZE  # from the middle of a line of text, as in Vega
 _PAD = CONFIG["padding"]
 
 
+class _Layers(NamedTuple):
+    """One subject's rows, with the `_COLUMNS` of each layer."""
+
+    bands: _Rows
+    rules: _Rows
+    bars: _Rows
+    marks: _Rows
+    points: _Rows
+    labels: _Rows
+
+
 def graphics(
     layout: TimelineLayout, data: Mapping[str, pd.DataFrame], subjects: Sequence[str]
-) -> Iterator[Graphic]:
-    """The timeline of each subject in turn. `data` is the chart's, which adds the key to the layout's."""
+) -> Iterator[list[Graphic]]:
+    """The timeline of each subject in turn, a part for each page. `data` is the chart's, which has the key too."""
     layers = [_by_subject(data[name], columns, subjects) for name, columns in _COLUMNS.items()]
+    cuts = _by_subject(layout.cuts, ("top", "opens", "section"), subjects)
     key = tuple(_key(data))
-    left, top = -LABELS - _PAD, float(data["key_labels"]["top"].min()) - LINE / 2 - _PAD
+    top = float(data["key_labels"]["top"].min()) - LINE / 2 - _PAD
     for subject in subjects:
-        bands, rules, bars, marks, points, labels = (layer.pop(subject, []) for layer in layers)
-        shapes = (
-            Rectangles(NORMAL_RANGE, bands),
-            *_rules(rules, 1),
-            *_bars(bars),
-            *_symbols(marks, 1),
-            Polylines(TRACE, TRACE_WIDTH, (), _traces(points)),
-            *_symbols(points, POINT_EDGE),
-            *_labels(labels),
-            *key,
+        whole = _Layers(*(layer.pop(subject, []) for layer in layers))
+        parts = _parts(whole, cuts[subject], layout, subject) if subject in cuts else [whole]
+        yield [_graphic(part, key, top, layout.days.width) for part in parts]
+
+
+def _graphic(rows: _Layers, key: Sequence[Shapes], top: float, width: float) -> Graphic:
+    shapes = (
+        Rectangles(NORMAL_RANGE, rows.bands),
+        *_rules(rows.rules, 1),
+        *_bars(rows.bars),
+        *_symbols(rows.marks, 1),
+        Polylines(TRACE, TRACE_WIDTH, (), _traces(rows.points)),
+        *_symbols(rows.points, POINT_EDGE),
+        *_labels(rows.labels),
+        *key,
+    )
+    ends = [x + text.width(words) for _, _, _, x, _, words in rows.labels if x > width]
+    left, right = -LABELS - _PAD, max([width + RIGHT, *ends]) + _PAD
+    bottom = max(y for _, _, _, _, y, _ in rows.labels) + LINE / 2 + _PAD
+    return Graphic(left, top, right - left, bottom - top, shapes)
+
+
+def _parts(whole: _Layers, cuts: _Rows, layout: TimelineLayout, subject: str) -> Iterator[_Layers]:
+    """Each part has the axis at its foot, and names again a section that goes on."""
+    bottom = float(layout.bottom[subject])
+    starts = [(HEADING, True, ""), *cuts]
+    edges = [*(top - HEADING * opens for top, opens, _ in starts), bottom - FOOT]
+    for (top, opens, section), (first, last) in zip(starts, pairwise(edges), strict=True):
+        up = top - HEADING
+        foot = last + FOOT - up
+        part = _moved(whole, first, last, up)
+        axis = _moved(whole, bottom, math.inf, bottom - foot)
+        uprights = [(*row[:5], foot) for row in whole.rules if row[3] != row[5]]
+        rules = [*uprights, *(row for row in part.rules if row[3] == row[5]), *axis.rules]
+        labels = [*part.labels, *axis.labels]
+        if not opens:
+            rules.append((RULE, "1,0", -LABELS, 2, layout.days.width, 2))
+            labels.append((INK, "bold", "left", -LABELS, HEADING - 7, f"{section} (continued)"))
+        yield part._replace(rules=rules, labels=labels)
+
+
+def _moved(whole: _Layers, first: float, last: float, up: float) -> _Layers:
+    """The rows whose y is from `first` up to `last`, moved up."""
+    layers = []
+    for rows, columns in zip(whole, _COLUMNS.values(), strict=True):
+        kept = [row for row in rows if first <= row[columns.index("y")] < last]
+        named = (zip(columns, row, strict=True) for row in kept)
+        layers.append(
+            [tuple(value - up if name[0] == "y" else value for name, value in row) for row in named]
         )
-        ends = [x + text.width(words) for _, _, _, x, _, words in labels if x > layout.days.width]
-        right = max([layout.days.width + RIGHT, *ends]) + _PAD
-        bottom = max(y for _, _, _, _, y, _ in labels) + LINE / 2 + _PAD
-        yield Graphic(left, top, right - left, bottom - top, shapes)
+    return _Layers(*layers)
 
 
 def _by_subject(rows: pd.DataFrame, columns: Sequence[str], subjects: Sequence[str]) -> dict[str, _Rows]:

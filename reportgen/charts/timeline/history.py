@@ -98,6 +98,19 @@ class History:
         bounds = any(len(line.bounds) for line in self.lines)
         return [*self.own_notes, *self.notes, *[_REPEATS_NOTE] * repeats, *[_BOUNDS_NOTE] * bounds]
 
+    def periods(self) -> pd.DataFrame:
+        """The `periods` of `Profiles`. Without several, each subject has one from the first dose to the last."""
+        rows = pd.concat([part.rows for part in self.spans if part.section in (spans.PERIODS, spans.DOSING)])
+        periods = rows[rows["style"].eq("period")].rename(columns={"lane": "label"})
+        doses = rows[rows["style"].eq("dose") & ~rows["subject"].isin(periods["subject"])].groupby("subject")
+        whole = doses.agg(
+            start_day=("start_day", "min"), end_day=("end_day", "max"), ongoing=("ongoing", "any")
+        )
+        whole["end_day"] = whole["end_day"].where(doses["end"].count() == doses.size())
+        both = pd.concat([periods, whole.reset_index().assign(label="Study treatment")], ignore_index=True)
+        shown = both.loc[both["start_day"].notna(), ["subject", "label", "start_day", "end_day", "ongoing"]]
+        return shown.astype({"label": "str", "ongoing": bool})
+
     def not_drawn(self) -> pd.Series:
         """The number of each subject's results that have no study day, or are text."""
         counts = [
@@ -107,31 +120,19 @@ class History:
         ]
         return sum(counts, pd.Series(0, self.subjects))
 
-    def numbers(self) -> pd.DataFrame:
-        """`record` is the row in the dataset, from 1."""
-        parts = [
-            tidy(
-                part.rows.assign(term=part.rows["lane"], record=part.rows.index + 1),
-                ["subject", "term", "record"],
-                ["start_day", "end_day"],
-                level=part.section,
-            )
-            for part in self.spans
-        ]
+    def numbers(self) -> Iterator[pd.DataFrame]:
+        """The results of each section and each line. `record` is the row in the dataset, from 1."""
+        for part in self.spans:
+            rows = part.rows.assign(term=part.rows["lane"], record=pd.array(part.rows.index + 1, "Int64"))
+            yield tidy(rows, ["subject", "term", "record"], ["start_day", "end_day"], level=part.section)
         for series in (line.series for line in self.lines):
             rows = series.records.rename(
                 columns={"ADY": "day", "AVAL": "value", "ANRLO": "lln", "ANRHI": "uln"}
             )
-            rows["record"] = rows.index + 1
-            parts.append(
-                tidy(
-                    rows,
-                    ["subject", "day", "record", *bound_key(rows)],
-                    ["value", "lln", "uln"],
-                    **series.keys,
-                )
+            rows["record"] = pd.array(rows.index + 1, "Int64")
+            yield tidy(
+                rows, ["subject", "day", "record", *bound_key(rows)], ["value", "lln", "uln"], **series.keys
             )
-        return pd.concat(parts, ignore_index=True).astype({"record": "Int64"})
 
 
 def gather(selection: Selection, options: HistoryOptions, subjects: Sequence[str]) -> History:
@@ -149,7 +150,7 @@ def gather(selection: Selection, options: HistoryOptions, subjects: Sequence[str
         if named or selection.has(usual):
             parts.append(read(selection, named or usual, index))
         else:
-            notes.append(f"{what} were not collected.")
+            notes.append(f"{what} are not shown, as the data have no file of them.")
     lines = list(_lines(selection, options, index, notes))
     parts = spans.with_undated_deaths(selection, parts, index)
     people = ListingColumns(selection, selection.subjects(), "adsl")
@@ -239,30 +240,3 @@ def _at_first_timepoints(found: Sequence[Series]) -> list[Series]:
     for series in found:
         first.setdefault(series.qualifiers, series)
     return list(first.values())
-
-
-class BySubject:
-    """Cuts listings and chart data down to one subject, without searching them each time."""
-
-    def __init__(self, listings: Sequence[Listing], data: dict[str, pd.DataFrame]) -> None:
-        self._listings = [(one, one.cells.groupby(one.cells.columns[0]).indices) for one in listings]
-        self._data = {
-            name: (rows, rows.groupby("subject").indices if "subject" in rows else None)
-            for name, rows in data.items()
-        }
-
-    def data(self, subject: str) -> dict[str, pd.DataFrame]:
-        return {
-            name: rows if owned is None else rows.iloc[owned.get(subject, [])].reset_index(drop=True)
-            for name, (rows, owned) in self._data.items()
-        }
-
-    def listings(self, subject: str) -> list[Listing]:
-        """Without their first column, which names the subject."""
-        cut = []
-        for listing, owned in self._listings:
-            rows = owned.get(subject, [])
-            flagged = {at - 1: mask[rows] for at, mask in listing.flagged.items()}
-            cells = listing.cells.iloc[rows, 1:].reset_index(drop=True)
-            cut.append(Listing(listing.columns[1:], cells, listing.caption, listing.keys - 1, None, flagged))
-        return cut

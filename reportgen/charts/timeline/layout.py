@@ -12,7 +12,7 @@ from reportgen.charts import text
 from reportgen.charts.theme import ALERT, BAND, GRID, INK, LINE, MUTED, RULE
 from reportgen.charts.timeline.days import AFTER_AXIS, BEFORE_AXIS, Days, day_axis
 from reportgen.charts.timeline.history import History
-from reportgen.charts.timeline.spans import SECTIONS
+from reportgen.charts.timeline.spans import DISPOSITION, SECTIONS
 from reportgen.charts.timeline.strips import strips
 from reportgen.data.ordering import as_text
 
@@ -38,30 +38,37 @@ MARKS = {  # shape, and whether it is filled
     "Date partial or missing": ("circle", False),
 }
 DEATH = "M-.3,-1H.3V-.3H1V.3H.3V1H-.3V.3H-1V-.3H-.3Z"
-_HEADING = 18
+HEADING, FOOT = 18, 3
+"""The pixels that a section's heading takes, and those between the last lane and the axis."""
 _STRIP, _FLATTEST = 46, 27  # pixels for a line of measurements; the labels of its scale need the least
 _STEPS = np.array([1, 2, 7, 14, 28, 56, 84, 168, 364, 728, 1820, 3640, 36400, 364000])
 
 
 @dataclass(frozen=True, eq=False)
 class TimelineLayout:
-    """`bottom` is where each subject's plot ends. `data` has the rows of each of the chart's layers."""
+    """`bottom` is where each subject's plot ends. `data` has the rows of each of the chart's layers.
+
+    `cuts` are the lanes that start a new page in print, of the subjects whose plot is too tall for one: `subject`,
+    `section`, `top`, and whether the lane `opens` its section.
+    """
 
     days: Days
     bottom: pd.Series
     data: dict[str, pd.DataFrame]
+    cuts: pd.DataFrame
 
 
 def lay_out(history: History, landscape: bool) -> TimelineLayout:
     width = (866.0 if landscape else 650.0) - LABELS - RIGHT
     spans = pd.concat([p.rows.assign(section=p.section) for p in history.spans], ignore_index=True)
+    spans["section"] = spans["section"].mask(spans["style"].isin(["left", "died"]), DISPOSITION)
     values = _values(history)
     days = day_axis(history, spans, values, width)
     lanes = _lanes(spans, values, 330 if landscape else 610)
     keys = ["subject", "section", "lane"]
     spans, values = (rows.merge(lanes[[*keys, "top", "height"]], on=keys) for rows in (spans, values))
     bottom = (lanes["top"] + lanes["height"]).groupby(lanes["subject"]).max().reindex(history.subjects)
-    bottom = bottom.fillna(LINE) + 3
+    bottom = bottom.fillna(LINE) + FOOT
     bars, marks = _bars(spans, days)
     points, bands, scales = strips(values, days)
     rules, ticks = _grid(days, bottom, spans, lanes)
@@ -73,7 +80,16 @@ def lay_out(history: History, landscape: bool) -> TimelineLayout:
         "rules": rules,
         "labels": pd.concat([_labels(lanes), scales, ticks]).fillna({"weight": "normal"}),
     }
-    return TimelineLayout(days, bottom, {name: rows.reset_index(drop=True) for name, rows in data.items()})
+    data = {name: rows.reset_index(drop=True) for name, rows in data.items()}
+    return TimelineLayout(days, bottom, data, _cuts(lanes, bottom, 470 if landscape else 750))
+
+
+def _cuts(lanes: pd.DataFrame, bottom: pd.Series, page: float) -> pd.DataFrame:
+    """The parts are of about one height."""
+    tall = bottom[bottom > page]
+    lanes = lanes[lanes["subject"].isin(tall.index)]
+    part = lanes["top"] // lanes["subject"].map(tall / np.ceil(tall / page)).astype(float)
+    return lanes.loc[part.groupby(lanes["subject"]).diff() > 0, ["subject", "section", "top", "opens"]]
 
 
 def _values(history: History) -> pd.DataFrame:
@@ -103,10 +119,10 @@ def _lanes(spans: pd.DataFrame, values: pd.DataFrame, room: float) -> pd.DataFra
     needed = LINE * (lanes["text"].str.count("\n") + 1.0) + 1
     lanes["opens"] = ~lanes.duplicated(["subject", "section"])
     strip, subject = lanes["section"].eq(MEASUREMENTS), lanes["subject"]
-    others = (needed.mask(strip, 0) + _HEADING * lanes["opens"]).groupby(subject).transform("sum")
+    others = (needed.mask(strip, 0) + HEADING * lanes["opens"]).groupby(subject).transform("sum")
     share = np.floor((room - others) / strip.groupby(subject).transform("sum").clip(lower=1))
     lanes["height"] = needed.mask(strip, np.maximum(needed + 3, share.clip(_FLATTEST, _STRIP)))
-    taken = (lanes["height"] + _HEADING * lanes["opens"]).groupby(lanes["subject"]).cumsum()
+    taken = (lanes["height"] + HEADING * lanes["opens"]).groupby(lanes["subject"]).cumsum()
     return lanes.assign(top=taken - lanes["height"])
 
 
@@ -217,7 +233,7 @@ def _grid(
     )
     level = pd.concat(
         [
-            heads.assign(x=-float(LABELS), y=heads["top"] - _HEADING + 2, ink=RULE),
+            heads.assign(x=-float(LABELS), y=heads["top"] - HEADING + 2, ink=RULE),
             measured.assign(x=0.0, y=measured["top"], ink=BAND),
             base.assign(x=0.0, ink=RULE),
         ]

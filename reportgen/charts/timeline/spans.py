@@ -8,13 +8,15 @@ import pandas as pd
 from reportgen.clinical.deaths import deaths
 from reportgen.clinical.events import adverse_events
 from reportgen.clinical.selection import Selection
+from reportgen.clinical.seriousness import is_unflagged
 from reportgen.clinical.severity_scale import SEVERE, rank
 from reportgen.model import Listing
 from reportgen.tables.listing_columns import ONGOING, event_end, event_fields, last_dose, ongoing, term
 from reportgen.tables.listings import ListingColumn, ListingColumns, join, listing_of
 from reportgen.tables.period_columns import began_in, periods_entered, shows_periods
 
-PERIODS, DOSING, EVENTS, MEDICATIONS = SECTIONS = ("Periods", "Dosing", "Adverse events", "Medications")
+SECTIONS = ("Periods", "Dosing", "Disposition", "Adverse events", "Medications")
+PERIODS, DOSING, DISPOSITION, EVENTS, MEDICATIONS = SECTIONS
 _STYLES = {1: "mild", 2: "moderate"} | dict.fromkeys(range(SEVERE, 6), "severe")
 
 
@@ -47,6 +49,7 @@ def adverse(selection: Selection, dataset: str, subjects: pd.Index) -> Spans:
         style=severity.fillna(grade).fillna("ungraded"),
         serious=events["serious"],
         fatal=events["fatal"],
+        unflagged=is_unflagged(fields.data).iloc[events.index],
         detail=join([f"{field.label}: " + field.texts for field in others], "\n") if others else "",
     )
     return Spans(EVENTS, rows, listing_of([fields.subject(), name, start, end, *others], EVENTS))

@@ -19,7 +19,7 @@ READABLE = 0.95
 
 _POINTS_PER_PIXEL = 72 / 288
 _POINTS_PER_CSS_PIXEL = 72 / 96
-_SHARE_BEFORE = {"left": 0.0, "center": 0.5, "right": 1.0}
+SHARE_BEFORE = {"left": 0.0, "center": 0.5, "right": 1.0}
 
 
 def files(figure: Figure, stem: str, root: Path) -> list[Path]:
@@ -59,7 +59,7 @@ def strips(
 def label_lines(labels: Labels) -> tuple[Style, list[tuple[float, float, str]]]:
     """The style of a graphic's labels, and the left edge, the baseline and the clean text of each."""
     style: Style = "bold" if labels.bold else "regular"
-    share, cleaned = _SHARE_BEFORE[labels.align], [(x, y, clean(text)) for x, y, text in labels.texts]
+    share, cleaned = SHARE_BEFORE[labels.align], [(x, y, clean(text)) for x, y, text in labels.texts]
     return style, [
         (x - share * text_width(text, style, labels.size), y, text) for x, y, text in cleaned if text
     ]

@@ -6,11 +6,12 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from itertools import accumulate, pairwise
 from struct import pack
+from unicodedata import category, east_asian_width
 
 from reportgen.model.graphics import Graphic, Labels, Point, Polylines, Rectangles, Symbols
-from reportgen.render.fonts import Style
-from reportgen.render.paging.pictures import label_lines, rgb
-from reportgen.render.paging.text import advances
+from reportgen.render.fonts import Style, missing_glyphs
+from reportgen.render.paging.pictures import SHARE_BEFORE, label_lines, rgb
+from reportgen.render.paging.text import advances, width
 from reportgen.render.rtf.glyph_outlines import glyph_outlines
 
 _UNITS = 20
@@ -111,17 +112,20 @@ class _MetafileWriter:
                 self._set(_Record.ELLIPSE, *corners)
 
     def labels(self, labels: Labels) -> None:
-        """Text that needs shaping or another font is drawn in outline, which no reader can set differently."""
+        """Text that needs shaping or another font is drawn in outline, which no reader can set differently.
+
+        If no font here has it, it stays text, since the reader's machine may have one.
+        """
         style, lines = label_lines(labels)
         size = labels.size * self.units
         self._select(_FONT, _Record.EXTCREATEFONTINDIRECTW, _font(round(size), labels.bold))
         self._add(_Record.SETTEXTCOLOR, _colour(labels.ink))
         for x, y, line in lines:
-            if letters := _letters(line, style, size):
-                self._add(
-                    _Record.EXTTEXTOUTW,
-                    _UNKNOWN_BOUNDS + pack("<i2f2i", 1, 0, 0, *self._whole([(x, y)])) + letters,
-                )
+            if all(map(advances(style).__contains__, line)) or missing_glyphs(line):
+                letters, length = _letters(line, style, size)
+                x -= SHARE_BEFORE[labels.align] * (length / self.units - width(line, style, labels.size))
+                place = pack("<i2f2i", 1, 0, 0, *self._whole([(x, y)]))
+                self._add(_Record.EXTTEXTOUTW, _UNKNOWN_BOUNDS + place + letters)
                 continue
             for glyph in glyph_outlines(line, style):
                 placed = [
@@ -131,11 +135,11 @@ class _MetafileWriter:
 
     def finish(self) -> bytes:
         self._set(_Record.EOF, 0, 16, 20)
-        body, (width, height) = b"".join(self.records), self.size
+        body, (wide, tall) = b"".join(self.records), self.size
         # The frame is in hundredths of a millimetre. The device has 96 pixels to the inch, and is 10 inches square.
         frame = (round(length * 2540 / 96) for length in (self.graphic.width, self.graphic.height))
         device = round(960 * self.units)
-        header = pack("<8i4sI", 0, 0, width - 1, height - 1, 0, 0, *frame, b" EMF", 0x10000)
+        header = pack("<8i4sI", 0, 0, wide - 1, tall - 1, 0, 0, *frame, b" EMF", 0x10000)
         header += pack(
             "<2I2H3I4i",
             88 + len(body),
@@ -218,12 +222,13 @@ def _font(size: int, bold: bool) -> bytes:
 
 
 @lru_cache(maxsize=10_000)
-def _letters(line: str, style: Style, size: float) -> bytes:
-    """What follows the position in a record of text: the letters, and the width of each. Empty if Arial will not do."""
-    widths = advances(style)
-    if not all(letter in widths and letter <= "\uffff" for letter in line):
-        return b""
-    ends = [round(end * size) for end in accumulate(map(widths.__getitem__, line), initial=0.0)]
-    text = line.encode("utf-16-le") + b"\0\0" * (len(line) % 2)
-    steps = pack(f"<{len(line)}i", *(end - start for start, end in pairwise(ends)))
-    return pack("<3I16sI", len(line), 76, 0, _UNKNOWN_BOUNDS, 76 + len(text)) + text + steps
+def _letters(line: str, style: Style, size: float) -> tuple[bytes, int]:
+    """What follows the position in a record of text, which is the letters and their widths; and its whole width."""
+    widths = []
+    for letter in line:
+        guess = 1.0 if east_asian_width(letter) in "WF" else 0.0 if category(letter) in ("Mn", "Cf") else 0.6
+        widths += [advances(style).get(letter, guess), *[0.0] * (letter > "\uffff")]
+    ends = [round(end * size) for end in accumulate(widths, initial=0.0)]
+    text = line.encode("utf-16-le") + b"\0\0" * (len(widths) % 2)
+    steps = pack(f"<{len(widths)}i", *(end - start for start, end in pairwise(ends)))
+    return pack("<3I16sI", len(widths), 76, 0, _UNKNOWN_BOUNDS, 76 + len(text)) + text + steps, ends[-1]

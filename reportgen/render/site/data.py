@@ -49,7 +49,7 @@ class CodedColumn:
     def __init__(self, column: Any, missing: str | None = None) -> None:
         codes, values = pd.factorize(pd.Series(column, copy=False))
         self.values: list[Any] = [*map(_json_value, values.tolist()), missing]
-        self.codes = np.where(codes < 0, len(values), codes)
+        self.codes = np.where(codes < 0, len(values), codes).astype(np.min_scalar_type(len(values)))
 
     def cut(self, rows: Rows) -> list[Any]:
         return [self.values[code] for code in self.codes[rows].tolist()]

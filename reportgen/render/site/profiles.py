@@ -1,5 +1,6 @@
 """Profiles: an index of subjects, and their records in shards, so that one subject loads one small file."""
 
+from base64 import b64encode
 from dataclasses import replace
 from typing import Any
 
@@ -16,14 +17,23 @@ from reportgen.render.site.listings import Records, listing_html
 SHARD_SUBJECTS = 100
 
 
-class _TestValues(ChartDataset):
-    """A column with one value in a shard, as a limit of normal mostly has, is written as that value alone."""
+class _ShardedDataset(ChartDataset):
+    """Its codes are written in base 64, which takes half the space of JSON's numbers and far less time."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        super().__init__(frame.drop(columns="subject"))
 
     def packed(self, rows: Rows = slice(None)) -> dict[str, Any]:
-        return {
-            name: own["values"][0] if isinstance(own, dict) and len(own["values"]) == 1 else own
-            for name, own in super().packed(rows).items()
-        }
+        """As `ofSubject` of columns.js reads it. A column with one value, as a limit mostly has, needs no codes."""
+        packed = {}
+        for name, column in self.columns.items():
+            codes, used = pd.factorize(column.codes[rows])
+            size = 0 if len(used) < 2 else np.min_scalar_type(len(used) - 1).itemsize
+            packed[name] = {
+                "values": list(map(column.values.__getitem__, used.tolist())),
+                "base64": b64encode(codes.astype(f"<u{size}").tobytes()).decode() if size else "",
+            }
+        return packed
 
 
 class _Cutter:
@@ -32,7 +42,8 @@ class _Cutter:
     def __init__(self, content: Records | ChartDataset, owners: pd.Series, subjects: pd.Index) -> None:
         positions = subjects.get_indexer(owners)
         self.content = content
-        self.order = np.argsort(positions, kind="stable")
+        narrow = positions.astype(np.min_scalar_type(-len(subjects) - 1))  # NumPy sorts these by radix
+        self.order = np.argsort(narrow, kind="stable").astype(np.min_scalar_type(len(owners)))
         self.starts = np.searchsorted(positions[self.order], np.arange(len(subjects) + 1))
 
     def shard(self, first: int) -> dict[str, Any]:
@@ -49,7 +60,7 @@ def profiles_html(profiles: Profiles, place: Place, canvas: Canvas) -> Markup:
 
     datasets = profiles.timeline.data if profiles.timeline else {}
     timeline = {
-        name: _Cutter(ChartDataset(frame), frame["subject"], subjects)
+        name: _Cutter(_ShardedDataset(frame), frame["subject"], subjects)
         for name, frame in datasets.items()
         if "subject" in frame
     }
@@ -58,7 +69,9 @@ def profiles_html(profiles: Profiles, place: Place, canvas: Canvas) -> Markup:
         _Cutter(content, _owners(listing), subjects)
         for content, listing in zip(records, profiles.listings, strict=True)
     ]
-    all_facts = Records(facts)
+    all_facts, periods = Records(facts), None
+    if profiles.periods is not None:
+        periods = _Cutter(_ShardedDataset(profiles.periods), profiles.periods["subject"], subjects)
     shards = [
         canvas.folder.add(
             "profiles",
@@ -66,6 +79,7 @@ def profiles_html(profiles: Profiles, place: Place, canvas: Canvas) -> Markup:
                 "facts": all_facts.packed(slice(first, first + SHARD_SUBJECTS)),
                 "timeline": {name: cutter.shard(first) for name, cutter in timeline.items()},
                 "listings": [cutter.shard(first) for cutter in listings],
+                "periods": periods and periods.shard(first),
                 **_narratives(profiles, subjects[first : first + SHARD_SUBJECTS]),
             },
         )
@@ -90,6 +104,7 @@ def profiles_html(profiles: Profiles, place: Place, canvas: Canvas) -> Markup:
         ),
         directory_file=canvas.folder.add("directory", directory),
         facts=facts,
+        index_notes=profiles.index_notes,
         narrative_note=profiles.narrative_note,
         timeline=profiles.timeline,
         tests=list(profiles.tests),
@@ -100,8 +115,7 @@ def profiles_html(profiles: Profiles, place: Place, canvas: Canvas) -> Markup:
 def _test_shards(profiles: Profiles, subjects: pd.Index, canvas: Canvas) -> list[str]:
     """They are apart from the other records, and load only when a test is plotted."""
     cutters = [
-        _Cutter(_TestValues(values.drop(columns="subject")), values["subject"], subjects)
-        for values in profiles.tests.values()
+        _Cutter(_ShardedDataset(values), values["subject"], subjects) for values in profiles.tests.values()
     ]
     firsts = range(0, len(subjects), SHARD_SUBJECTS) if cutters else ()
     return [canvas.folder.add("tests", [cutter.shard(first) for cutter in cutters]) for first in firsts]

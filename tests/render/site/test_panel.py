@@ -91,6 +91,7 @@ def test_potassiums_outliers_and_on_to_a_profile_within_five_clicks_of_the_front
     page.get_by_role("link", name="S-2").click()
     plot = page.locator(".test-plot")
     expect(plot).to_contain_text("6.2 H")
+    expect(plot).to_contain_text("Study treatment")
     expect(plot).to_have_accessible_name(f"{name}. Day -1: 4.4; Day 14: 5.7 H; Day 28: 6.2 H")
     expect(page.get_by_role("button", name="Previous subject")).to_be_disabled()
     page.get_by_role("button", name="Next subject").click()
