@@ -1,4 +1,4 @@
-"""The demo studies: a study file from config/, and data from the module of the same name."""
+"""The demo studies: a study file from config/, and data from one of the modules here."""
 
 import filecmp
 import shutil
@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from reportgen.errors import InputError, some, suggest
 from reportgen.places import shipped
 
-_DATA = {
+_DATA_MODULES = {
     "pilot": "pilot",
     "body": "body",
     "growth": "growth",
@@ -20,12 +20,12 @@ _DATA = {
     "oncology": "oncology",
     "vaccine": "vaccine",
 }
-NAMES = tuple(_DATA)
+NAMES = tuple(_DATA_MODULES)
 
 
 def write(name: str, folder: Path) -> Path:
     """Writes `study.yaml` and `data/` into the folder, and gives the study file. No other file is overwritten."""
-    if name not in _DATA:
+    if name not in _DATA_MODULES:
         raise InputError(f'there is no demo "{name}".{suggest(name, NAMES)}')
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -34,7 +34,7 @@ def write(name: str, folder: Path) -> Path:
     with TemporaryDirectory() as scratch:
         fresh = Path(scratch)
         (fresh / "data").mkdir()
-        import_module(f"{__name__}.{_DATA[name]}").write(fresh / "data")
+        import_module(f"{__name__}.{_DATA_MODULES[name]}").write(fresh / "data")
         shutil.copyfile(shipped("config") / f"{name}.yaml", fresh / "study.yaml")
         files = sorted(path.relative_to(fresh) for path in fresh.rglob("*") if path.is_file())
         there = [file for file in files if (folder / file).exists()]

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from reportgen.demo.csv_files import write_datasets
+
 _README = """\
 These datasets are simulated, from a fixed seed. They describe no real people, trial or drug.
 
@@ -42,9 +44,7 @@ def write(folder: Path) -> None:
         "adfa": _scores(subjects, random),
         "adce": _symptoms(subjects, random),
     }
-    for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
-    (folder / "README.md").write_text(_README, encoding="utf-8")
+    write_datasets(folder, tables, _README)
 
 
 def _scores(subjects: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from reportgen.demo.csv_files import write_datasets
 from reportgen.kinds.growth_chart.references import INDICATORS, who
 
 _README = """\
@@ -64,6 +65,4 @@ def write(folder: Path) -> None:
         boys, girls = (who(INDICATORS[key].table, sex, False).value(ages, scores) for sex in "MF")
         values = np.where(subjects[["SEX"]].eq("M"), boys, girls)[attended].round(decimals)
         parts.append(records.assign(PARAMCD=code, PARAM=name, AVAL=values).dropna(subset="AVAL"))
-    for name, table in {"adsl": subjects, "advs": pd.concat(parts)}.items():
-        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
-    (folder / "README.md").write_text(_README, encoding="utf-8")
+    write_datasets(folder, {"adsl": subjects, "advs": pd.concat(parts)}, _README)

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from reportgen.demo.csv_files import write_datasets
+
 _README = """\
 These datasets are simulated, from a fixed seed. They describe no real people, trial or drug.
 
@@ -49,9 +51,8 @@ def write(folder: Path) -> None:
             hours, values = _profile(random, size, elimination, _ABSORPTION[treatment])
             samples += [keys | _sample(dose, *sample) for sample in zip(hours, values, strict=True)]
             events += [keys | event for event in _events(random, dose, hours[values.argmax()], values.max())]
-    for name, rows in {"adsl": subjects, "adpc": samples, "adae": events}.items():
-        pd.DataFrame(rows).to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
-    (folder / "README.md").write_text(_README, encoding="utf-8")
+    tables = {"adsl": subjects, "adpc": samples, "adae": events}
+    write_datasets(folder, {name: pd.DataFrame(rows) for name, rows in tables.items()}, _README)
 
 
 def _profile(

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from reportgen.demo.csv_files import write_datasets
+
 _README = """\
 These datasets are simulated, from a fixed seed. They describe no real subjects, trial or product.
 
@@ -49,9 +51,9 @@ def write(folder: Path) -> None:
         }
     )
     face, vs = _diary(random, subjects, doses)
-    for name, table in {"adsl": subjects, "face": face, "vs": vs, "adis": _titres(random, subjects)}.items():
-        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
-    (folder / "README.md").write_text(_README, encoding="utf-8")
+    write_datasets(
+        folder, {"adsl": subjects, "face": face, "vs": vs, "adis": _titres(random, subjects)}, _README
+    )
 
 
 def _diary(

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-Output = dict[str, Any]
-_TERMS: Output = {"kind": "ae_table", "levels": ["AEDECOD"], "threshold": 5}
+OutputKeys = dict[str, Any]
+"""An output as the study file gives it."""
+_TERMS: OutputKeys = {"kind": "ae_table", "levels": ["AEDECOD"], "threshold": 5}
 
 
-def _measurements(dataset: str, stem: str, words: str) -> list[Output]:
+def _measurements(dataset: str, stem: str, words: str) -> list[OutputKeys]:
     own = {} if dataset == "adlb" else {"dataset": dataset}
     return [
         {"id": f"{stem}-outliers", "kind": "outlier_table", **own, "title": f"{words}: outliers"},
@@ -22,7 +23,7 @@ def _measurements(dataset: str, stem: str, words: str) -> list[Output]:
     ]
 
 
-SECTIONS: list[tuple[str, str, list[Output]]] = [
+SECTIONS: list[tuple[str, str, list[OutputKeys]]] = [
     (
         "14.1",
         "Subjects and exposure",
@@ -82,12 +83,13 @@ SECTIONS: list[tuple[str, str, list[Output]]] = [
 ]
 
 KEPT_EMPTY = ("deaths", "serious-events", "discontinuations", "ae-overview", "ae-soc-term")
-"""That nobody died is worth a page."""
+"""These are kept even if they have no records, since the reader must see that there were none."""
 
 # In a study of several periods:
 WITHOUT_PERIOD = ("concentrations", "profiles", "best-response", "waterfall", "spider", "swimmer")
 """These show each period by themselves, or follow a subject through all."""
 OF_ENTRY = ("enrollment", "demographics")
+"""These describe the subjects as they entered the study."""
 OF_THE_WHOLE_STUDY = ("disposition", "time-to-discontinuation", "medications")
 """A crossover shows these by sequence, if it has sequences."""
 OF_ALL_PERIODS = (

@@ -10,10 +10,10 @@ from reportgen.starter.candidates import (
     OF_LATER_PERIODS,
     OF_THE_WHOLE_STUDY,
     WITHOUT_PERIOD,
-    Output,
+    OutputKeys,
 )
 
-Design = Literal["parallel", "crossover", "extension"]
+TrialDesign = Literal["parallel", "crossover", "extension"]
 _CROSSED = 0.1
 """In a crossover, at least this share as many subjects move to a treatment as began on it. Fewer were misdosed."""
 _AS_RANDOMISED = {
@@ -23,7 +23,7 @@ _AS_RANDOMISED = {
 }
 
 
-def design_of(study: Study) -> Design:
+def design_of(study: Study) -> TrialDesign:
     """In a crossover, subjects move to each of the first period's treatments, or all begin on the same one."""
     periods = study.periods
     if periods is None or not (periods.changes_treatment or periods.rows["assumed"].any()):
@@ -55,13 +55,18 @@ def planned_variable(study: Study) -> str | None:
 
 def intention_to_treat(study: Study) -> dict[str, str] | None:
     """The population as randomised, if a flag marks it and the planned arms are known."""
-    for name, label in _AS_RANDOMISED.items() if "planned" in study.assignment.labels else ():
+    return flagged_population(study, _AS_RANDOMISED) if "planned" in study.assignment.labels else None
+
+
+def flagged_population(study: Study, labels: dict[str, str]) -> dict[str, str] | None:
+    """The population of the first of these flags that some subject has, as a study file gives it."""
+    for name, label in labels.items():
         if (flag := study.subjects.find(name)) and flag.values.eq("Y").any():
             return {"label": label, "where": f"{name} = 'Y'"}
     return None
 
 
-def adapted(study: Study, outputs: list[Output]) -> list[Output]:
+def adapted(study: Study, outputs: list[OutputKeys]) -> list[OutputKeys]:
     """The outputs with the keys that the design asks for. An extension gets its tables of events again."""
     design, population = design_of(study), intention_to_treat(study)
     kept = []
@@ -79,7 +84,7 @@ def adapted(study: Study, outputs: list[Output]) -> list[Output]:
     ]
 
 
-def _period_keys(study: Study, design: Design, name: str) -> Output:
+def _period_keys(study: Study, design: TrialDesign, name: str) -> OutputKeys:
     if study.periods is None or design == "parallel" or name in WITHOUT_PERIOD:
         return {}
     by_sequence = study.periods.arm_is_sequence

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable
 
 _MILLIGRAMS = {"ng": 1e-6, "µg": 1e-3, "μg": 1e-3, "ug": 1e-3, "mcg": 1e-3, "mg": 1.0, "g": 1e3}
-_WORDS = ("low", "mid", "middle", "medium", "high")
+DOSE_WORDS = ("low", "mid", "middle", "medium", "high")
 _A_DAY = {"qd": 1, "od": 1, "once daily": 1, "bid": 2, "twice daily": 2, "tid": 3, "qid": 4, "qw": 1 / 7}
 _A_DAY |= {f"q{weeks}w": 1 / (7 * weeks) for weeks in range(1, 13)}
 _AMOUNT = re.compile(
     r"(?i)(?<![\w.,])(\d{1,3}(?:,\d{3})+|\d*[.,]?\d+)\s*"
     rf"({'|'.join(_MILLIGRAMS)}|iu|ml|%)(/(?:kg|m2|m²|ml|day|d))?(?!\w)"
 )
-_WORD = re.compile(rf"(?i)\b({'|'.join(_WORDS)})\b(?:[ -]dose\b)?")
+_WORD = re.compile(rf"(?i)\b({'|'.join(DOSE_WORDS)})\b(?:[ -]dose\b)?")
 _REGIMEN = re.compile(rf"(?i)\b({'|'.join(_A_DAY)})\b")
 _NO_SINGLE_DRUG = re.compile(r"(?i)[+/→>]|\b(then|plus|and|placebo|pbo|vehicle|sham|dummy)\b")
 
@@ -27,7 +27,7 @@ def _dose(label: str) -> tuple[str, str, float] | None:
         size *= next((_A_DAY.get(regimen.lower(), 1) for regimen in _REGIMEN.findall(label)), 1)
         scale = ("mg" if unit in _MILLIGRAMS else unit) + per
     elif words:
-        scale, size = "words", _WORDS.index(words[0].lower())
+        scale, size = "words", DOSE_WORDS.index(words[0].lower())
     else:
         return None
     rest = _REGIMEN.sub(" ", _WORD.sub(" ", _AMOUNT.sub(" ", label)))

@@ -6,8 +6,8 @@ from reportgen.clinical.study import Study
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text
 from reportgen.errors import InputError
-from reportgen.starter.candidates import SECTIONS, Output
-from reportgen.starter.design import intention_to_treat
+from reportgen.starter.candidates import SECTIONS, OutputKeys
+from reportgen.starter.design import flagged_population, intention_to_treat
 
 EFFICACY = "Efficacy"
 """The title of the section that only the closed edition has."""
@@ -15,25 +15,25 @@ _SURVIVAL_CODES = r"(?i)(OS|[RI]?PFS|I?DFS|EFS|RFS|MFS|TTP|DOR|RSD)(\d|_.*|INV|I
 _SURVIVAL_NAMES = r"(?i)survival|progression|duration of (?:\w+ )?response"
 _TUMOUR_TESTS = r"(?i)OVR|OVRLRESP|C?BOR|BESTRE?SP|SDIAM|SUMDIAM|L?DIAM\d*|DIAMETER"
 _TUMOUR_NAMES = r"(?i)overall response|sum of .*diam|target lesion"
-_SAFETY: dict[str, list[Output]] = {
+_SAFETY: dict[str, list[OutputKeys]] = {
     "14.1": [{"id": "doses", "kind": "exposure", "doses": True}],
     "14.3.1": [{"id": "ae-grades", "kind": "ae_table", "grades": True}],
     "14.3.4": [{"id": "lab-grades", "kind": "shift_table", "grades": True}],
 }
-_REACTIONS: list[Output] = [
+_REACTIONS: list[OutputKeys] = [
     {"id": "reactions", "kind": "reactogenicity"},
     {"id": "reactions-by-day", "kind": "reactogenicity", "days": True},
 ]
 
 
-def sections(study: Study) -> list[tuple[str, str, list[Output]]]:
+def sections(study: Study) -> list[tuple[str, str, list[OutputKeys]]]:
     """The standard sections, with those of the trial's area. Survival moves from the adverse events to efficacy."""
     has_responses, has_sizes = (
         _parameters(study, name, _TUMOUR_TESTS, _TUMOUR_NAMES)[0] for name in ("adrs", "adtr")
     )
     survival, other_times = _parameters(study, "adtte", _SURVIVAL_CODES, _SURVIVAL_NAMES)
     has_diary = _has_diary(study)
-    efficacy: list[Output] = []
+    efficacy: list[OutputKeys] = []
     if has_responses:
         efficacy.append({"id": "best-response", "kind": "best_response"})
     if has_sizes:
@@ -82,22 +82,15 @@ def _has_diary(study: Study) -> bool:
     return False
 
 
-def _flagged(study: Study, flags: dict[str, str]) -> dict[str, str] | None:
-    for name, label in flags.items():
-        if (flag := study.subjects.find(name)) and flag.values.eq("Y").any():
-            return {"label": label, "where": f"{name} = 'Y'"}
-    return None
-
-
-def _as_randomised(study: Study) -> Output:
+def _as_randomised(study: Study) -> OutputKeys:
     """Everyone who was randomised counts, dosed or not, under the planned arm."""
     if "planned" not in study.assignment.labels or study.arms.pooled:
         return {}
-    population = intention_to_treat(study) or _flagged(study, {"RANDFL": "Randomised subjects"})
+    population = intention_to_treat(study) or flagged_population(study, {"RANDFL": "Randomised subjects"})
     return {"arms": "planned", "population": population or {"label": "All subjects assigned to an arm"}}
 
 
-def _immunogenicity(study: Study) -> Output:
+def _immunogenicity(study: Study) -> OutputKeys:
     flags = {"IMMFL": "Immunogenicity population", "PPROTFL": "Per-protocol population"}
-    population = _flagged(study, flags)
+    population = flagged_population(study, flags)
     return _as_randomised(study) | ({"population": population} if population else {})

@@ -17,8 +17,8 @@ from reportgen.data.inputs import survey
 from reportgen.errors import InputError, Problem, some
 from reportgen.starter import design, guesses, therapeutic_areas
 from reportgen.starter.arms_block import arms_block
-from reportgen.starter.candidates import Output
-from reportgen.starter.trial import obstacle, unusable_parameters
+from reportgen.starter.candidates import OutputKeys
+from reportgen.starter.dry_run import obstacle, unusable_parameters
 from reportgen.starter.yaml_text import one_line
 
 _HEAD = """\
@@ -49,10 +49,10 @@ def init(data_dir: Path, config: Path | None = None) -> list[str]:
         raise _taken(target)
     with TemporaryDirectory(prefix="reportgen-") as scratch:
         try:
-            text, said = _draft(data_dir.resolve(), _from(target, data_dir), Path(scratch))
-        except InputError as error:  # the lines of the trial study file mean nothing to the user
+            text, said = _draft(data_dir.resolve(), _relative_to_file(target, data_dir), Path(scratch))
+        except InputError as error:  # the lines of the draft study file mean nothing to the user
             raise InputError(
-                *(Problem(p.message) if p.place.startswith("trial.yaml") else p for p in error.problems)
+                *(Problem(p.message) if p.place.startswith("draft.yaml") else p for p in error.problems)
             ) from None
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -69,7 +69,7 @@ def _taken(target: Path) -> InputError:
     return InputError(f"{target} exists, and init overwrites nothing. Name a new file with --config.")
 
 
-def _from(target: Path, folder: Path) -> str:
+def _relative_to_file(target: Path, folder: Path) -> str:
     with suppress(ValueError):  # on Windows, another drive has no relative path
         return Path(os.path.relpath(folder.resolve(), target.resolve().parent)).as_posix()
     return folder.resolve().as_posix()
@@ -77,8 +77,8 @@ def _from(target: Path, folder: Path) -> str:
 
 def _open(scratch: Path, data: dict[str, Any], arms: dict[str, object]) -> Study:
     settings = {"study": {"id": "-"}, "data": data, "arms": arms, "sections": [{"title": "-"}]}
-    (scratch / "trial.yaml").write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-8")
-    config = read_study_file(scratch / "trial.yaml")
+    (scratch / "draft.yaml").write_text(json.dumps(settings, ensure_ascii=False), encoding="utf-8")
+    config = read_study_file(scratch / "draft.yaml")
     return open_study(config, survey(config), None, Cache(scratch / "columns"))
 
 
@@ -121,6 +121,7 @@ def _draft(folder: Path, relative: str, scratch: Path) -> tuple[str, list[str]]:
 
 
 def _measurement_findings(study: Study) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
+    """For each dataset of measurements: a better range flag than its own, and why each unusable parameter is so."""
     flags, faults = {}, {}
     for standard in vocabulary.MEASUREMENT_DATASETS:
         with suppress(InputError):  # each output that needs the dataset will say what is wrong with it
@@ -185,7 +186,7 @@ def _sections(study: Study, faults: dict[str, dict[str, str]]) -> tuple[str, lis
     return text, ["", "Outputs:", *chosen, *(["", "Left out:"] if left else []), *left]
 
 
-def _forms(study: Study, output: Output, faults: dict[str, dict[str, str]]) -> list[Output]:
+def _forms(study: Study, output: OutputKeys, faults: dict[str, dict[str, str]]) -> list[OutputKeys]:
     """The output as it is, then without the parameters that would stop it."""
     if output["kind"] == "explorer":  # without adverse events, it has the measurements alone
         others = [name for name in vocabulary.MEASUREMENT_DATASETS if study.find(name) is not None]

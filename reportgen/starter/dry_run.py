@@ -10,16 +10,16 @@ from reportgen.clinical.study import Study
 from reportgen.config.options import MeasurementOptions
 from reportgen.errors import InputError
 from reportgen.kind import given
-from reportgen.starter.candidates import KEPT_EMPTY, Output
+from reportgen.starter.candidates import KEPT_EMPTY, OutputKeys
 
 
-def first_sentence(error: InputError) -> str:
+def _first_sentence(error: InputError) -> str:
     return re.split(r"(?<=\.) (?=[A-Z])", str(error.problems[0]))[0].replace(
         "the data folder has", "there is"
     )
 
 
-def obstacle(study: Study, output: Output) -> tuple[str | None, set[str]]:
+def obstacle(study: Study, output: OutputKeys) -> tuple[str | None, set[str]]:
     """Why the output cannot be had, or None; and the datasets that it reads."""
     kind = registry.kind(output["kind"])
     options = with_step(kind.options.model_validate(output), kind)
@@ -27,7 +27,7 @@ def obstacle(study: Study, output: Output) -> tuple[str | None, set[str]]:
     try:
         numbers = sum(len(results.numbers) for results in kind.compute(selection, options))
     except InputError as error:
-        return first_sentence(error), set()
+        return _first_sentence(error), set()
     if numbers or output["id"].partition("-period-")[0] in KEPT_EMPTY or output["kind"] == "patient_profiles":
         return None, set(selection.datasets)
     return "the data hold nothing for it.", set()
@@ -42,5 +42,5 @@ def unusable_parameters(study: Study, dataset: str) -> dict[str, str]:
         try:
             list(measurements(selection, options, parameters=[code]))
         except InputError as error:
-            faults[code] = first_sentence(error)
+            faults[code] = _first_sentence(error)
     return faults if len(faults) < len(parameter_codes(selection, ())) else {}
