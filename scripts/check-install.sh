@@ -15,7 +15,7 @@ install() {
     "$python" -m venv --without-pip "$scratch/$1"
     "$python" -m pip --python "$scratch/$1/bin/python" install --quiet --disable-pip-version-check --no-deps "$2"
     echo "$libraries" >"$("$scratch/$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/libraries.pth"
-    (cd "$scratch" && "$1/bin/python" -c 'import reportgen' && "$1/bin/python" -c \
+    (cd "$scratch" && "$1/bin/python" -c \
         "import reportgen, sys; sys.exit(not reportgen.__file__.startswith(sys.prefix))")
 }
 

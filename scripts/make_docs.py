@@ -1,4 +1,4 @@
-"""Writes the docs that come from the code: the reference, the JSON Schema, the gallery and its pictures."""
+"""Writes the docs that come from the code: the reference, the JSON Schema, the FDA's page and the gallery."""
 
 import io
 import json
@@ -156,6 +156,8 @@ def gallery_page(scratch: Path) -> str:
             ranked.sort(key=lambda found: ("animate" not in found[0], len(found[0])))
         firsts = {output["kind"]: (output["id"], lines) for output, lines in reversed(ranked)}
         chosen = {kind: first for kind, first in firsts.items() if kind not in entries}
+        if not chosen:
+            continue
         study = demo.write(name, scratch / name)
         package = reportgen.build(study, only=[output_id for output_id, _ in chosen.values()]).folder
         package = package / "closed" if (package / "closed").is_dir() else package
@@ -166,9 +168,9 @@ def gallery_page(scratch: Path) -> str:
                 f"[options](reference.md#{kind}).\n\n![{kind}](gallery/{path.name})\n\n```yaml\n{lines}\n```\n"
             )
     head = (
-        "# Gallery\n\nEach kind, with the lines of study file that made it. The demos `pilot` and `committee` show the "
-        "CDISC pilot study, with attribution to CDISC, and `oncology` the pharmaverse project's test data. The data of "
-        "`body`, `growth`, `pk` and `vaccine` are simulated.\n"
+        "# Gallery\n\nEach kind, with the lines of study file that made it. The demos `pilot`, `committee` and `csr` "
+        "show the CDISC pilot study, with attribution to CDISC, and `oncology` the pharmaverse project's test data. "
+        "The data of `body`, `growth`, `pk` and `vaccine` are simulated.\n"
     )
     figures_first = sorted(entries, key=lambda kind: (registry.kind(kind).label != "Figure", kind))
     return "\n".join([MADE + head, *(entries[kind] for kind in figures_first)])
