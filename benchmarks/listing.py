@@ -52,7 +52,7 @@ def product(folder: Path, rows: int = ROWS) -> Path:
     part = pdf.render_part(output, identity, Layout(), folder)
     report = Report(identity, Layout(), (Section("", "Listings", None, (Entry(heading),)),))
     pdf.write_alone(heading, "Listings", [part], identity, Layout(), folder)
-    pdf.assemble(report, pdf.render_front(report, folder), {heading.id: [part]}, folder)
+    pdf.assemble(report, pdf.render_front(report), {heading.id: [part]}, folder)
     return folder / paths.REPORT_PDF
 
 

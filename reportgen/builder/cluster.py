@@ -5,8 +5,8 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from reportgen.builder.queueing import Call
-from reportgen.builder.steps import Outcome, remote
+from reportgen.builder.queueing import StepCall
+from reportgen.builder.steps import StepOutcome, remote
 from reportgen.builder.versions import program_key
 from reportgen.errors import InputError
 
@@ -32,9 +32,9 @@ class Cluster:
             self.close()
             raise InputError(f"--scheduler: the cluster at {address} has no worker. Start one.") from None
 
-    def submit(self, call: Call, urgency: float) -> Future[Outcome | None]:
+    def submit(self, call: StepCall, urgency: float) -> Future[StepOutcome | None]:
         """The outcome is None if the step must run on this machine to give the same bytes."""
-        future: Future[Outcome | None] = Future()
+        future: Future[StepOutcome | None] = Future()
 
         def settle(sent: Any) -> None:
             self._pending.discard(sent)
@@ -47,11 +47,13 @@ class Cluster:
                     InputError(f"--scheduler: a worker has other versions than we do. {_SAME}")
                 )
             except BaseException as error:
-                future.set_result(Outcome(crash=f"the cluster failed: {type(error).__name__}: {error}"))
+                future.set_result(StepOutcome(crash=f"the cluster failed: {type(error).__name__}: {error}"))
 
         # The arguments are wrapped, as Dask would otherwise search them for tasks of its own.
         sent = self._client.submit(
-            remote.Order(self._program, *call), key=f"reportgen-{secrets.token_hex(16)}", priority=urgency
+            remote.RemoteStep(self._program, *call),
+            key=f"reportgen-{secrets.token_hex(16)}",
+            priority=urgency,
         )
         self._pending.add(sent)
         sent.add_done_callback(settle)

@@ -12,8 +12,8 @@ from reportgen.errors import InputError, Problem
 from reportgen.render.paths import BRIEF_RESULTS
 
 Value = float | str | None
-Key = tuple[tuple[str, str], ...]
-"""A row's filled cells but its value, by column name. So the order of columns, or an empty one, is nothing."""
+RowKey = tuple[tuple[str, str], ...]
+"""A row's filled cells other than its value, sorted by column, so that column order and empty columns do not count."""
 
 _MISSING = {"", ".", "na", "nan"}
 _LAYOUT = "Results files have the columns arm, statistic and value, and one for each grouping."
@@ -67,8 +67,8 @@ def _files(folder: Path) -> dict[str, Path]:
     return found
 
 
-def _numbers(path: Path | None) -> dict[Key, list[Value]]:
-    numbers: dict[Key, list[Value]] = {}
+def _numbers(path: Path | None) -> dict[RowKey, list[Value]]:
+    numbers: dict[RowKey, list[Value]] = {}
     try:
         for cells in _rows(path) if path else ():
             value = _value(cells.pop("value"))

@@ -129,13 +129,8 @@ class Edition:
             self._write(page.files)
             done.site = page.part
         if "pdf" in self.formats:
-            done.pdf = [
-                (
-                    await self._on_paper(
-                        "the brief", 1.0, "rendering.pdf_brief", content.shell, self.plan.cited, anywhere=True
-                    )
-                ).part
-            ]
+            step = "rendering.pdf_brief", content.shell, self.plan.cited
+            done.pdf = [(await self._on_paper("the brief", 1.0, *step, anywhere=True)).part]
         return done
 
     async def _front(self) -> Blob | None:
@@ -166,10 +161,9 @@ class Edition:
         runner, pieces, about = self.contents.runner, content.pieces, f'output "{content.id}"'
         done = _Done(content.id, content.facts, list(content.warnings))
         write(content.files)
-        formats = (
-            {"html"} if content.site_only else {"html", "pdf"} if section is None else {"html", "pdf", "rtf"}
-        )
-        formats &= set(self.formats)
+        formats = set(self.formats) & {"html"} if content.site_only else set(self.formats)
+        if section is None:
+            formats.discard("rtf")
 
         async def written(step: Awaitable[Rendered]) -> Rendered:
             made = await step

@@ -7,7 +7,7 @@ from typing import Any
 
 
 class Progress:
-    """Plain lines, or with a `bar` of rich's, that."""
+    """Prints a line for each finished output. If it is given a progress `bar` of rich, it moves that instead."""
 
     def __init__(self, bar: Any = None) -> None:
         self._bar = bar
@@ -32,6 +32,8 @@ class Progress:
 
 
 class Silent(Progress):
+    """Prints nothing."""
+
     def say(self, line: str) -> None:
         pass
 

@@ -6,20 +6,26 @@ from concurrent.futures import Future
 from itertools import count
 from typing import Any
 
-from reportgen.builder.steps import Outcome
+from reportgen.builder.steps import StepOutcome
 
-Call = tuple[str, tuple[Any, ...]]
+StepCall = tuple[str, tuple[Any, ...]]
 """A step's name and its arguments."""
 
 # Each of these takes a second or so to load, which is much of a rebuild after a small edit.
 _NEEDS = {
     **dict.fromkeys(("planning.plan", "computing.read", "computing.compute"), frozenset({"kinds"})),
     **dict.fromkeys(
-        ("rendering.pdf_part", "rendering.own_pdf", "rendering.whole_pdf", "rendering.rtf_file"),
+        (
+            "rendering.pdf_part",
+            "rendering.own_pdf",
+            "rendering.whole_pdf",
+            "rendering.pdf_brief",
+            "rendering.rtf_file",
+        ),
         frozenset({"pdf"}),
     ),
     **dict.fromkeys(
-        ("preparing.typesetter", "rendering.page_frames", "rendering.pdf_front", "rendering.pdf_brief"),
+        ("preparing.typesetter", "rendering.page_frames", "rendering.pdf_front"),
         frozenset({"weasyprint"}),
     ),
     "rendering.draw": frozenset({"vega"}),
@@ -30,19 +36,19 @@ _NEEDS = {
 class Queue:
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._waiting: list[tuple[float, int, Call, Future[Outcome]]] = []
+        self._waiting: list[tuple[float, int, StepCall, Future[StepOutcome]]] = []
         self._order = count()
         self._idle: dict[int, set[str]] = {}
         self._closed = False
 
-    def put(self, call: Call, urgency: float) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
+    def put(self, call: StepCall, urgency: float) -> Future[StepOutcome]:
+        future: Future[StepOutcome] = Future()
         with self._changed:
             heapq.heappush(self._waiting, (-urgency, next(self._order), call, future))
             self._changed.notify_all()
         return future
 
-    def take(self, loaded: set[str]) -> tuple[Call, Future[Outcome]] | None:
+    def take(self, loaded: set[str]) -> tuple[StepCall, Future[StepOutcome]] | None:
         """Wait for a step, and add what it needs to `loaded`. None once the queue is closed."""
         with self._changed:
             self._idle[id(loaded)] = loaded

@@ -7,7 +7,7 @@ from reportgen import cache, limits
 from reportgen.builder.failures import BuildError
 from reportgen.builder.plugin_files import read_plugins
 from reportgen.builder.session import Session
-from reportgen.builder.steps import Outcome
+from reportgen.builder.steps import StepOutcome
 from reportgen.builder.versions import code_key, kind_keys, versions
 from reportgen.errors import InputError, Problem
 from reportgen.render import fonts
@@ -48,7 +48,7 @@ class Runner:
         self, about: str, urgency: float, step: str, *arguments: Any, anywhere: bool = False
     ) -> Any:
         """`anywhere` lets a cluster take the step."""
-        outcome: Outcome | None = None
+        outcome: StepOutcome | None = None
         if anywhere and self.session.cluster:
             outcome = await asyncio.wrap_future(self.session.cluster.submit((step, arguments), urgency))
         if outcome is None:

@@ -82,23 +82,23 @@ class Watch:
     def _await_change(self, stop: threading.Event) -> None:
         """An editor or an export may write in several goes, so this waits until nothing moves."""
         study = self._scope.study
-        before, now = self._seen, self._signs()
+        before, now = self._seen, self._stamps()
         while (now == self._seen or now != before) and not stop.is_set():
             moved = {path for path, _ in set(now) ^ set(self._seen)}
             for _ in range(1 if moved == {study} else round(_LOOK_EVERY / _GLANCE_EVERY)):
                 if stop.wait(_GLANCE_EVERY) or (not moved and (study, stamp(study)) not in now):
                     break
-            before, now = now, self._signs()
+            before, now = now, self._stamps()
 
     def _rebuild(self) -> None:
         """The pages are shown first, since they draw their own charts. The figures' files follow."""
-        self._planned, self._seen = False, self._signs()
+        self._planned, self._seen = False, self._stamps()
         good, runner = self.site, None
         try:
             runner = Runner(self._session)
             contents = finish(planned(runner, self._scope, _FORMATS))
             self._sources, self._planned = contents.plan.sources, True
-            self._seen = self._signs()
+            self._seen = self._stamps()
             if not self._sources.unchanged():
                 self._seen = ()
             self._progress.expect(len(contents.plan.editions[0].jobs) + 1)
@@ -124,8 +124,11 @@ class Watch:
             self.site = site
             self._changed.notify_all()
 
-    def _signs(self) -> Stamps:
-        """Without a plan, the fault may be a file that is not there yet, so all near the study file counts."""
+    def _stamps(self) -> Stamps:
+        """The stamps of the watched files.
+
+        Without a plan, the fault may be a file that is not there yet, so every file near the study file is watched.
+        """
         study, sources = self._scope.study, self._sources
         paths = [study, *self._session.plugins]
         with suppress(OSError):

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO
 
 from reportgen.builder.address_space import address_limit, explanation
-from reportgen.builder.queueing import Call, Queue
-from reportgen.builder.steps import Outcome
+from reportgen.builder.queueing import Queue, StepCall
+from reportgen.builder.steps import StepOutcome
 
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -42,7 +42,7 @@ class Workers:
         for thread in self._threads:
             thread.start()
 
-    def submit(self, call: Call, urgency: float) -> Future[Outcome]:
+    def submit(self, call: StepCall, urgency: float) -> Future[StepOutcome]:
         return self._queue.put(call, urgency)
 
     def renew(self, program: str) -> None:
@@ -76,7 +76,7 @@ class Workers:
                 try:
                     outcome, process = self._run(call, process, log)
                 except Exception as error:
-                    outcome, process = Outcome(crash=f"no worker could run it ({error})."), None
+                    outcome, process = StepOutcome(crash=f"no worker could run it ({error})."), None
                 future.set_result(outcome)
             if process is None:
                 loaded.clear()
@@ -85,8 +85,8 @@ class Workers:
             self._end(process)
 
     def _run(
-        self, call: Call, process: subprocess.Popen[bytes] | None, log: IO[bytes] | None
-    ) -> tuple[Outcome, subprocess.Popen[bytes] | None]:
+        self, call: StepCall, process: subprocess.Popen[bytes] | None, log: IO[bytes] | None
+    ) -> tuple[StepOutcome, subprocess.Popen[bytes] | None]:
         """A step whose worker dies gets one more try, as the system may have killed it for others' memory."""
         for _ in range(2):
             process = process or self._start(log)
@@ -99,17 +99,19 @@ class Workers:
                 status, process = self._end(process), None
                 printed = _emptied(log)
                 if cause := explanation(printed):
-                    return Outcome(crash=cause), None
+                    return StepOutcome(crash=cause), None
                 print(printed, end="", file=sys.stderr)
                 continue
             print(_emptied(log), end="", file=sys.stderr)
             if cause := explanation(outcome.crash):
-                outcome = Outcome(crash=cause)
+                outcome = StepOutcome(crash=cause)
             if worn:
                 self._end(process)
             return outcome, None if worn else process
         cause = f"signal {-status}" if status < 0 else f"status {status}"
-        return Outcome(crash=f"its worker died twice ({cause}). If memory is short, use fewer --jobs."), None
+        return StepOutcome(
+            crash=f"its worker died twice ({cause}). If memory is short, use fewer --jobs."
+        ), None
 
     def _start(self, log: IO[bytes] | None) -> subprocess.Popen[bytes]:
         with self._guard:

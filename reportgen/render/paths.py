@@ -30,7 +30,7 @@ def figures(output_id: str, display: Display) -> Iterator[tuple[Figure, str]]:
 
 
 def png(stem: str) -> str:
-    """The still picture; for an animation, its first observed frame."""
+    """The still picture; for an animation, the frame that stands for the whole."""
     return f"{stem}.png"
 
 

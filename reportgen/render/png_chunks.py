@@ -8,6 +8,8 @@ from collections.abc import Mapping
 HEADER = struct.Struct(">IIBBBBB")
 """The chunk IHDR: width, height, bits a sample, colour type, compression, filtering and interlacing."""
 
+GREY, RGB, PALETTE, RGBA = 0, 2, 3, 6
+"""The colour types."""
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 

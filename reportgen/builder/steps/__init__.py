@@ -9,7 +9,7 @@ from reportgen.errors import InputError, Problem
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StepOutcome:
     """A step's value, or the user's faults that stopped it, or what else did."""
 
     value: Any = None
@@ -17,14 +17,14 @@ class Outcome:
     crash: str = ""
 
 
-def execute(step: str, arguments: tuple[Any, ...]) -> Outcome:
+def execute(step: str, arguments: tuple[Any, ...]) -> StepOutcome:
     """Run a step such as "rendering.draw". A crash comes back as text, as not every exception can be pickled."""
     module, function = step.split(".")
     try:
-        return Outcome(getattr(import_module(f"{__name__}.{module}"), function)(*arguments))
+        return StepOutcome(getattr(import_module(f"{__name__}.{module}"), function)(*arguments))
     except InputError as error:
-        return Outcome(problems=error.problems)
+        return StepOutcome(problems=error.problems)
     except Exception as error:
         if isinstance(error, OSError) and error.strerror:
-            return Outcome(crash=str(error))
-        return Outcome(crash=f"{type(error).__name__}: {error}\n{traceback.format_exc().rstrip()}")
+            return StepOutcome(crash=str(error))
+        return StepOutcome(crash=f"{type(error).__name__}: {error}\n{traceback.format_exc().rstrip()}")

@@ -8,7 +8,7 @@ from typing import Any
 
 from reportgen.builder.blobs import Blob
 from reportgen.builder.plan import Look
-from reportgen.builder.steps import Outcome, execute
+from reportgen.builder.steps import StepOutcome, execute
 from reportgen.builder.versions import program_key
 from reportgen.render import fonts
 
@@ -22,12 +22,12 @@ class OtherProgramError(Exception):
 
 
 @dataclass(frozen=True)
-class Order:
+class RemoteStep:
     program: str
     step: str
     arguments: tuple[Any, ...]
 
-    def __call__(self) -> Outcome | None:
+    def __call__(self) -> StepOutcome | None:
         """None for text that the packaged font lacks: it falls back on a machine's own fonts, which differ."""
         with _ONE_AT_A_TIME:
             if self.program != _own_program():

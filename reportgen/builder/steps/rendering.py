@@ -93,8 +93,7 @@ def pdf_brief(look: Look, frames: Blob, brief: Blob, cited: Blob) -> Rendered:
 def pdf_front(look: Look, frames: Blob, report: Blob) -> Blob:
     from reportgen.render import pdf
 
-    with _root() as root:
-        return Blob.pack(pdf.render_front(replace(report.unpack(), layout=_paper(look, frames)[1]), root))
+    return Blob.pack(pdf.render_front(replace(report.unpack(), layout=_paper(look, frames)[1])))
 
 
 def whole_site(

@@ -17,13 +17,12 @@ from reportgen.render.images.palette import Pixels
 from reportgen.render.images.sprites import Sprite
 from reportgen.render.images.svg import Moving, SvgDrawing, SvgPart, attribute, offset
 
-_PHASES = (
-    4  # A shape is drawn at each quarter of a pixel, so a stamp lies within an eighth of its true place.
-)
+# A shape is drawn at each quarter of a pixel, so a stamp lies within an eighth of its true place.
+_PHASES = 4
 _MOST_SPRITE_PIXELS = 20_000_000
 _FAR = 2**30  # Pillow counts pixels in 32 bits, and a clipped outlier may lie further out.
 
-Window = tuple[int, int, int, int]
+PixelBounds = tuple[int, int, int, int]
 """Left, top, right and bottom, in pixels."""
 
 
@@ -31,7 +30,7 @@ Window = tuple[int, int, int, int]
 class _Layer:
     """For each frame, a row for each stamp: its sprite's number, and its anchor's x and y within the window."""
 
-    window: Window
+    window: PixelBounds
     sprites: list[Sprite]
     stamps: dict[int, NDArray[np.intp]]
 
@@ -45,7 +44,7 @@ class _Layer:
 
 def whole_frame(drawing: SvgDrawing, scale: float, frame: int) -> Pixels:
     """One frame, rasterised with no short cut."""
-    return raster.pixels(drawing.markup(scale, frame), *drawing.pixels(scale))
+    return raster.pixels(drawing.markup(scale, frame), *drawing.size_at(scale))
 
 
 def frames(drawing: SvgDrawing, scale: float, positions: Sequence[int]) -> Iterator[Pixels]:
@@ -55,7 +54,7 @@ def frames(drawing: SvgDrawing, scale: float, positions: Sequence[int]) -> Itera
     if layers is None:
         yield from (whole_frame(drawing, scale, position) for position in positions)
         return
-    ground = raster.pixels(drawing.markup(scale, only=below), *drawing.pixels(scale))
+    ground = raster.pixels(drawing.markup(scale, only=below), *drawing.size_at(scale))
     for position in positions:
         canvas = ground.copy()
         for layer in layers:
@@ -72,7 +71,7 @@ def _layers(
     layers = []
     for moves, run in groupby(parts, lambda part: isinstance(part, Moving)):
         if not moves:
-            picture = raster.translucent(drawing.markup(scale, only=run), *drawing.pixels(scale))
+            picture = raster.translucent(drawing.markup(scale, only=run), *drawing.size_at(scale))
             bands = list(sprites.bands(picture))
             stamps = np.array([(number, 0, 0) for number in range(len(bands))], np.intp)
             layers.append(_Layer((0, 0, *picture.size), bands, dict.fromkeys(positions, stamps)))
@@ -102,7 +101,7 @@ def _moving_layer(drawing: SvgDrawing, mark: Moving, scale: float, positions: Se
         (mark.shapes[shape], across / _PHASES, down / _PHASES)
         for shape, across, down in np.transpose(np.unravel_index(keys, sizes)).tolist()
     ]
-    width, height = drawing.pixels(scale)
+    width, height = drawing.size_at(scale)
     drawn = sprites.draw(wanted, scale, min(width * height * len(positions), _MOST_SPRITE_PIXELS))
     if drawn is None:
         return None
@@ -111,9 +110,9 @@ def _moving_layer(drawing: SvgDrawing, mark: Moving, scale: float, positions: Se
     return _Layer(window, drawn, {position: stamps[mark.frame == position] for position in positions})
 
 
-def _window(drawing: SvgDrawing, groups: tuple[str, ...], scale: float) -> Window | None:
+def _window(drawing: SvgDrawing, groups: tuple[str, ...], scale: float) -> PixelBounds | None:
     """The pixels that a mark in these groups may paint, or None if they are not a rectangle."""
-    low, high = np.zeros(2), np.array(drawing.pixels(scale), float)
+    low, high = np.zeros(2), np.array(drawing.size_at(scale), float)
     for depth, group in enumerate(groups, 1):
         if name := attribute(group, "clip-path").removeprefix("url(#").removesuffix(")"):
             found = re.search(f'<clipPath id="{re.escape(name)}">(<rect [^>]*>)', drawing.definitions)

@@ -15,13 +15,13 @@ from PIL import Image
 from reportgen.render import png_chunks
 from reportgen.render.images import palette
 from reportgen.render.images.palette import Pixels
+from reportgen.render.png_chunks import PALETTE, RGB, RGBA
 
 SCALE = 3
 _DOTS_A_METRE = round(96 * SCALE / 0.0254)
 _UNSEEN = 2.0  # distances between colours, on channels of 0 to 255
 _WORST = 24.0
 _MOST_COLOURS = 50_000
-_RGB, _PALETTE, _RGBA = 2, 3, 6  # PNG's colour types
 _LESS_THE_PIXEL_BEFORE = 1  # PNG's filter "Sub"
 
 
@@ -29,7 +29,7 @@ def decode(file: bytes) -> Pixels:
     """The RGBA pixels of a PNG file."""
     chunks = png_chunks.read(file)
     width, height, *form = png_chunks.HEADER.unpack(chunks[b"IHDR"])
-    if form == [8, _RGBA, 0, 0, 0]:
+    if form == [8, RGBA, 0, 0, 0]:
         rows = np.frombuffer(deflate.zlib_decompress(chunks[b"IDAT"], height * (4 * width + 1)), np.uint8)
         rows = rows.reshape(height, -1)
         if (rows[:, 0] == _LESS_THE_PIXEL_BEFORE).all():
@@ -59,7 +59,7 @@ def encode(pixels: Pixels, exact: list[int]) -> bytes:
     rows = np.zeros((height, 1 + samples.size // height), np.uint8)  # Each starts with its filter, none.
     rows[:, 1:] = samples.reshape(height, -1)
     chunks = {
-        b"IHDR": png_chunks.HEADER.pack(width, height, 8, _PALETTE if indexed else _RGB, 0, 0, 0),
+        b"IHDR": png_chunks.HEADER.pack(width, height, 8, PALETTE if indexed else RGB, 0, 0, 0),
         **({b"PLTE": indexed[1]} if indexed else {}),
         b"pHYs": struct.pack(">IIB", _DOTS_A_METRE, _DOTS_A_METRE, 1),
         b"IDAT": bytes(deflate.zlib_compress(rows.data.cast("B"), 6)),

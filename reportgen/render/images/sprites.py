@@ -13,7 +13,7 @@ from PIL import Image
 
 from reportgen.render.images import raster, typeface
 from reportgen.render.images.palette import Pixels
-from reportgen.render.images.svg import Box, attribute
+from reportgen.render.images.svg import Bounds, attribute
 
 _SHEET_WIDTH = 1024
 _SHEET_HEIGHT = 4096
@@ -77,7 +77,7 @@ def draw(wanted: Sequence[tuple[str, float, float]], scale: float, most_pixels: 
     return list(_draw_within([(element, extents[element], x, y) for element, x, y in wanted], scale))
 
 
-def _extent(element: str) -> Box | None:
+def _extent(element: str) -> Bounds | None:
     """A box sure to hold an element of Vega's, or None if that is hard to tell."""
     transform = _TRANSFORM.fullmatch(attribute(element, "transform"))
     box = _outline(element) if transform and "url(#" not in element else None
@@ -92,7 +92,7 @@ def _extent(element: str) -> Box | None:
     return box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin
 
 
-def _outline(element: str) -> Box | None:
+def _outline(element: str) -> Bounds | None:
     if element.startswith("<line"):
         x, y = float(attribute(element, "x2")), float(attribute(element, "y2"))
         return min(x, 0), min(y, 0), max(x, 0), max(y, 0)
@@ -109,7 +109,7 @@ def _outline(element: str) -> Box | None:
     return pen.bounds or (0, 0, 0, 0)
 
 
-def _text_outline(element: str) -> Box | None:
+def _text_outline(element: str) -> Bounds | None:
     text = element.partition(">")[2].removesuffix("</text>")
     if "<" in text or attribute(element, "font-family") != typeface.FAMILY:
         return None
@@ -123,7 +123,7 @@ def _text_outline(element: str) -> Box | None:
     return left - size / 2, -above * size, left + width + size / 2, below * size
 
 
-def _draw_within(elements: Sequence[tuple[str, Box, float, float]], scale: float) -> Iterator[Sprite]:
+def _draw_within(elements: Sequence[tuple[str, Bounds, float, float]], scale: float) -> Iterator[Sprite]:
     """Sets the elements side by side, each in a box that holds it, and rasterises them a sheet at a time."""
     sheet: list[tuple[str, tuple[int, int, int, int], int, int]] = []
     x = y = bottom = 0

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-Box = tuple[float, float, float, float]
+Bounds = tuple[float, float, float, float]
 """Left, top, right and bottom."""
 
 TRANSLATE = re.compile(r' transform="translate\(([^,]+),([^)]+)\)')
@@ -75,7 +75,8 @@ class SvgDrawing:
             part.body if isinstance(part, SvgPart) else "".join(part.shapes) for part in self.parts
         )
 
-    def pixels(self, scale: float) -> tuple[int, int]:
+    def size_at(self, scale: float) -> tuple[int, int]:
+        """The width and height in pixels."""
         return round(self.width * scale), round(self.height * scale)
 
     def markup(self, scale: float, frame: int = 0, only: Iterable[SvgPart | Moving] | None = None) -> str:

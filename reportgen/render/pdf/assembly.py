@@ -17,7 +17,7 @@ from reportgen.render.pdf.sheets import Box, PdfPart, PdfSheet, merged
 from reportgen.render.pdf.writer import Book, Bookmark, Leaf, write
 
 
-class _Placed(NamedTuple):
+class _PlacedSheet(NamedTuple):
     """A sheet, with what the running header and the title say of it wherever it goes."""
 
     sheet: PdfSheet
@@ -45,21 +45,22 @@ def assemble(
 ) -> tuple[str, ...]:
     """Writes report.pdf. Returns the warnings that belong to no part."""
     binder = _Binder(report.identity, report.layout, root)
-    placed: list[_Placed] = []
+    placed: list[_PlacedSheet] = []
     starts: dict[str, int] = {}
     used = [front.part]
 
     def open_run(name: str, section: str = "") -> None:
         starts[name] = len(placed)
         placed.extend(
-            _Placed(front.part.sheets[at], section, "", front.slots[at]) for at in front.runs.get(name, ())
+            _PlacedSheet(front.part.sheets[at], section, "", front.slots[at])
+            for at in front.runs.get(name, ())
         )
 
     open_run("")
     bookmarks = [Bookmark("Cover", 0)]
     if brief:
         bookmarks.append(Bookmark("Brief", len(placed)))
-        placed += [_Placed(sheet, "Brief") for sheet in brief.sheets]
+        placed += [_PlacedSheet(sheet, "Brief") for sheet in brief.sheets]
         used.append(brief)
     open_run(CONTENTS)
     bookmarks.append(Bookmark("Contents", starts[CONTENTS]))
@@ -86,21 +87,21 @@ class _Binder:
 
     def pages_of(
         self, heading: Heading, section: str, parts: Sequence[PdfPart]
-    ) -> tuple[list[PdfPart], list[_Placed]]:
+    ) -> tuple[list[PdfPart], list[_PlacedSheet]]:
         """An output's parts that have pages, or else a notice, and those pages."""
         own = [part for part in parts if part.sheets] or [
             render_part(notice(heading), self.identity, self.layout, self.root)
         ]
         sheets = [sheet for part in own for sheet in part.sheets]
         return own, [
-            _Placed(sheet, section, f"({at} of {len(sheets)})") for at, sheet in enumerate(sheets, 1)
+            _PlacedSheet(sheet, section, f"({at} of {len(sheets)})") for at, sheet in enumerate(sheets, 1)
         ]
 
     def write(
         self,
         name: str,
         title: str,
-        pages: list[_Placed],
+        pages: list[_PlacedSheet],
         parts: list[PdfPart],
         bookmarks: list[Bookmark],
         starts: dict[str, int],
@@ -123,7 +124,7 @@ class _Binder:
         write(Book(title, leaves, glyphs, bookmarks, starts), self.identity, self.layout, self.root / name)
 
 
-def _stamp(painter: Painter, page: _Placed, number: str, starts: dict[str, int]) -> None:
+def _stamp(painter: Painter, page: _PlacedSheet, number: str, starts: dict[str, int]) -> None:
     framed = painter.frame
     size, body = framed.size, framed.box
 

@@ -8,8 +8,7 @@ from PIL import Image
 from reportgen.render import png_chunks
 from reportgen.render.pdf.sheets import Bitmap
 
-_CHANNELS = {0: 1, 2: 3, 3: 1}  # by colour type: grey, RGB, palette
-_PALETTE = 3
+_CHANNELS = {png_chunks.GREY: 1, png_chunks.RGB: 3, png_chunks.PALETTE: 1}
 
 
 def bitmap(path: Path) -> Bitmap:
@@ -21,7 +20,7 @@ def _as_it_is(png: bytes) -> Bitmap | None:
     width, height, bits, colour, _, _, interlaced = png_chunks.HEADER.unpack(chunks[b"IHDR"])
     if colour not in _CHANNELS or interlaced or b"tRNS" in chunks:
         return None
-    palette = chunks[b"PLTE"] if colour == _PALETTE else b""
+    palette = chunks[b"PLTE"] if colour == png_chunks.PALETTE else b""
     return Bitmap(width, height, _CHANNELS[colour], bits, palette, chunks[b"IDAT"])
 
 

@@ -1,6 +1,5 @@
 """The page frame: the running header and footer, and the room that they leave."""
 
-import re
 from dataclasses import dataclass
 
 import tinycss2
@@ -15,7 +14,8 @@ from reportgen.render.pdf import weasy
 from reportgen.render.pdf.sheets import Box, TypesetPage
 
 PAPERS = {"letter": (612.0, 792.0), "a4": (595.28, 841.89)}
-_COLOUR = re.compile("--(ink|muted|accent|flag|rule|hairline)")
+COLOURS = ("ink", "muted", "accent", "flag", "rule", "hairline")
+"""The custom properties of the style sheets that painted pages and RTF files use too."""
 
 Colours = dict[str, tuple[float, float, float]]
 
@@ -60,7 +60,7 @@ def _typeset(identity: Identity, layout: Layout, landscape: bool) -> PageFrame:
     width, height = sorted(PAPERS[layout.paper], reverse=landscape)
     values = {"identity": identity, "landscape": landscape, "width": width, "height": height}
     values |= {"edition": edition_line(identity), "notice": notice_line(identity, layout)}
-    (drawing, *overflow), warnings = weasy.draw("pdf/frame.html", layout, None, **values)
+    (drawing, *overflow), warnings = weasy.draw("pdf/frame.html", layout, **values)
     if not {"body", "page-number"} <= drawing.anchors.keys():
         message = 'The frame needs an element with id="body" and one with id="page-number".'
         raise InputError(Problem(message, "pdf/frame.html"))
@@ -68,7 +68,7 @@ def _typeset(identity: Identity, layout: Layout, landscape: bool) -> PageFrame:
         raise InputError("The PDF's header and footer fill half of the page or more. Shorten their text.")
     watermark = None
     if layout.watermark:
-        (watermark, *_), more = weasy.draw("pdf/watermark.html", layout, None, **values)
+        (watermark, *_), more = weasy.draw("pdf/watermark.html", layout, **values)
         warnings += more
     box = drawing.anchors["body"]
     return PageFrame(
@@ -85,7 +85,7 @@ def read_colours(layout: Layout) -> Colours:
             if rule.type != "qualified-rule" or tinycss2.serialize(rule.prelude).strip() != ":root":
                 continue
             for line in tinycss2.parse_blocks_contents(rule.content):
-                if line.type == "declaration" and _COLOUR.fullmatch(line.name):
+                if line.type == "declaration" and line.name in (f"--{name}" for name in COLOURS):
                     colour = parse_color(tinycss2.serialize(line.value))
                     if getattr(colour, "space", None) not in ("srgb", "hsl", "hwb"):
                         message = f"{line.name} must be a plain colour, such as #1f4e79."

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 from markupsafe import Markup
 
@@ -64,13 +63,12 @@ def chapters(report: Report) -> list[PdfChapter]:
     )
 
 
-def render_front(report: Report, root: Path) -> Front:
+def render_front(report: Report) -> Front:
     """Sets them all in one run. Page numbers are stamped later, so that the contents need no second run."""
     every, framed = chapters(report), frame(report.identity, report.layout, False)
     drawings, warnings = weasy.draw(
         "pdf/front.html",
         report.layout,
-        root,
         identity=report.identity,
         about=_html(report.about),
         chapters=every,

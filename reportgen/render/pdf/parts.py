@@ -62,7 +62,7 @@ def lay_out(
         html = fitted(text.html, framed.body)
         html = Markup(_PARAGRAPH.sub(lambda tag: f'{tag[0]} id="paragraph-{next(numbers)}"', html))
         size = {"width": framed.box.width, "height": later, "first_height": first}
-        drawings, found = weasy.draw("pdf/text.html", layout, root, identity=identity, text=html, **size)
+        drawings, found = weasy.draw("pdf/text.html", layout, identity=identity, text=html, **size)
         warnings.extend(found)
         pieces, start = list[Prose](), 0
         for drawing in drawings:

@@ -28,15 +28,13 @@ _NO_PANGO = """The PDF needs the Pango library, which could not be loaded. Insta
 Or build without the PDF, with --format html,rtf."""
 
 
-def draw(
-    name: str, layout: Layout, root: Path | None, **values: object
-) -> tuple[list[TypesetPage], list[str]]:
+def draw(name: str, layout: Layout, **values: object) -> tuple[list[TypesetPage], list[str]]:
     """The pages of a template, and the warnings that setting them gave."""
     logo = f"/logo/logo{layout.logo.suffix}" if layout.logo else ""
     html = templates.fill(layout, name, layout=layout, logo=logo, **values)
     weasyprint = _library()
     with _warnings() as warnings:
-        source = weasyprint.HTML(string=html, base_url=_BASE, url_fetcher=_fetcher(layout, root))
+        source = weasyprint.HTML(string=html, base_url=_BASE, url_fetcher=_fetcher(layout))
         for anchor in source.etree_element.iter("a"):
             if output := anchor.get("data-output"):
                 anchor.set("href", OUTPUT_LINK + output)
@@ -96,7 +94,7 @@ def _font_configuration(_revision: object) -> Any:
     return FontConfiguration()
 
 
-def locate(url: str, layout: Layout, root: Path | None) -> Path:
+def locate(url: str, layout: Layout) -> Path:
     """The file at a made-up address. Anything else is refused."""
     address = urlsplit(url)
     area, _, name = unquote(address.path).lstrip("/").partition("/")
@@ -107,9 +105,7 @@ def locate(url: str, layout: Layout, root: Path | None) -> Path:
             for style in get_args(fonts.Style):
                 if name == f"{style}.ttf":
                     return fonts.font_file(style)
-        for folder in {"templates": templates.folders(layout), "package": [root] if root else []}.get(
-            area, []
-        ):
+        for folder in templates.folders(layout) if area == "templates" else ():
             path = (folder / name).resolve()
             if not path.is_relative_to(folder.resolve()):
                 break
@@ -118,14 +114,14 @@ def locate(url: str, layout: Layout, root: Path | None) -> Path:
     raise PermissionError("it is not a file in the templates' folder")
 
 
-def _fetcher(layout: Layout, root: Path | None) -> Any:
+def _fetcher(layout: Layout) -> Any:
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
     class Fetcher(URLFetcher):
         def fetch(self, url: str, headers: object = None) -> Any:
             if url.startswith("data:"):
                 return super().fetch(url)
-            path = locate(url, layout, root)
+            path = locate(url, layout)
             # The built-in table, since the machine's own may not know a style sheet when it sees one.
             kind = mimetypes.MimeTypes().guess_type(path.name)[0] or "application/octet-stream"
             # WeasyPrint would open a "file:" address again by itself to embed a photograph.

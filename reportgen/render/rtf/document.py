@@ -9,10 +9,9 @@ from reportgen.render.paging.pages import Item, Paragraph, PrintedPage, Prose, S
 from reportgen.render.paging.text import LEADING, clean, wrap
 from reportgen.render.paging.titles import edition_line, notice_line
 from reportgen.render.pdf import parts, weasy
-from reportgen.render.pdf.frame import PageFrame
+from reportgen.render.pdf.frame import COLOURS, PageFrame
 from reportgen.render.rtf import estimates, prose
 from reportgen.render.rtf.syntax import (
-    COLOURS,
     SLACK,
     colour,
     escape,

@@ -11,10 +11,8 @@ from reportgen.render.fonts import Style
 from reportgen.render.paging.direction import levels, with_marks
 from reportgen.render.paging.panels import Setting
 from reportgen.render.paging.text import LEADING
+from reportgen.render.pdf.frame import COLOURS
 from reportgen.render.rtf.metafile import metafile
-
-COLOURS = ("ink", "muted", "accent", "flag", "rule", "hairline")
-"""The colour table. RTF counts it from 1."""
 
 SLACK = 3.0
 """Points of width that text gets beyond the PDF's, so that a word processor never needs more lines."""
@@ -57,6 +55,7 @@ def twips(points: float) -> int:
 
 
 def colour(name: str) -> int:
+    """A colour's number in the colour table, which RTF counts from 1."""
     return COLOURS.index(name) + 1
 
 

@@ -15,9 +15,8 @@ from reportgen.render.site.heads import ALIGN, spans
 
 PAGE_ROWS = 200
 CHUNK_ROWS = 10_000
-_MOST_TERMS = (
-    3_000  # A column with more distinct values holds free text, which the listing's own search finds.
-)
+# A column with more distinct values holds free text, which the listing's own search finds.
+_MOST_TERMS = 3_000
 
 
 class Records:

@@ -25,7 +25,7 @@ def table_html(
         (cell.text for row in table.rows for cell in row.cells[: table.keys]),
         place if tools else Place(place.view),
     )
-    body = _Body(table)
+    body = _RowWriter(table)
     rows = Markup("\n".join(map(body.row, table.rows, links or [()] * len(table.rows))))
     return render(
         canvas.layout,
@@ -43,7 +43,7 @@ def table_html(
     )
 
 
-class _Body:
+class _RowWriter:
     """Writes rows, and numbers the counts of subjects that it meets."""
 
     def __init__(self, table: Table) -> None:

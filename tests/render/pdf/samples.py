@@ -132,7 +132,7 @@ def assemble(report, parts, root):
     for chapter in chapters(report):
         for heading in chapter.headings:
             pdf.write_alone(heading, chapter.title, parts[heading.id], report.identity, report.layout, root)
-    return pdf.assemble(report, pdf.render_front(report, root), parts, root)
+    return pdf.assemble(report, pdf.render_front(report), parts, root)
 
 
 def build(root, *outputs, layout=None, sections=None, identity=IDENTITY, **options):
