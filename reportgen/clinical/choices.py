@@ -40,6 +40,10 @@ GROUPS: dict[str, Callable[[Selection], pd.Series]] = {
 }
 
 
+NOTABLE = ("died", "serious", "withdrawn")
+"""The groups whose subjects get a printed profile and a narrative, unless the output chooses others."""
+
+
 def chosen_subjects(selection: Selection, words: Sequence[str]) -> list[str]:
     """The subjects who count, of those named by id or by one of GROUPS, in the order given."""
     everyone = set(selection.study.roster["subject"])

@@ -17,7 +17,7 @@ from reportgen.charts.timeline.options import HistoryOptions
 from reportgen.charts.timeline.spans import EVENTS
 from reportgen.clinical import notable
 from reportgen.clinical.arms import ARM
-from reportgen.clinical.choices import chosen_subjects
+from reportgen.clinical.choices import NOTABLE, chosen_subjects
 from reportgen.clinical.deaths import deaths_are_known
 from reportgen.config.fields import Words
 from reportgen.config.options import ShownVariable
@@ -50,7 +50,6 @@ _ABNORMAL = "Abnormal values"
 _ACROSS = 3
 _TALL = 560
 """A timeline of more pixels cannot share the first page with the facts, so the listings do."""
-_USUAL_SET = ("died", "serious", "withdrawn")
 
 
 class ProfileOptions(HistoryOptions):
@@ -135,7 +134,9 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
             blocks.insert(0, Text(f"<h3>Narrative</h3><p><em>{DRAFT}</em></p>{as_html(narratives[subject])}"))
         yield Results(
             subtitle=f"Subject {subject}",
-            footnotes=[" ".join([*history.footnotes(subject), DAY_NOTE, *[RANGE_NOTE] * is_marked])],
+            footnotes=[
+                " ".join([*history.footnotes(subject), DAY_NOTE, *([RANGE_NOTE] if is_marked else [])])
+            ],
             medium="print",
             blocks=[_pairs(own, empty), *blocks],
             shared_notes=False,
@@ -156,7 +157,7 @@ def _narratives(selection: Selection, subjects: Sequence[str]) -> dict[str, tupl
 
 def _printed(selection: Selection, options: ProfileOptions) -> tuple[list[str], list[str]]:
     """The subjects, and the footnote that says who they are."""
-    chosen = chosen_subjects(selection, options.subjects or _USUAL_SET)
+    chosen = chosen_subjects(selection, options.subjects or NOTABLE)
     if options.subjects:
         return chosen, []
     rule = "Printed: the subjects who died, had a serious adverse event or left because of an adverse event."
@@ -166,7 +167,7 @@ def _printed(selection: Selection, options: ProfileOptions) -> tuple[list[str], 
         selection.warn(
             f"Only {most} of {len(chosen):,} notable subjects' profiles are printed, as there are more than "
             f"{limits.PRINTED_PROFILES:,}. The site has everyone's. "
-            f"To print them all, add subjects: [{', '.join(_USUAL_SET)}]"
+            f"To print them all, add subjects: [{', '.join(NOTABLE)}]"
         )
         chosen = chosen[:most]
     return natural(chosen), [rule]

@@ -9,7 +9,7 @@ import pandas as pd
 from reportgen import limits
 from reportgen.clinical import notable
 from reportgen.clinical.checks.safety import CONFLICTING_DEATHS
-from reportgen.clinical.choices import chosen_subjects
+from reportgen.clinical.choices import NOTABLE, chosen_subjects
 from reportgen.clinical.deaths import deaths_are_known
 from reportgen.data.ordering import natural
 from reportgen.kinds.narratives import course
@@ -22,7 +22,6 @@ from reportgen.plugin import Selection, deaths
 from reportgen.tables.period_columns import arms_in_turn
 
 DRAFT = "Draft for a physician to review. It was written by a program, from the recorded data alone."
-_USUAL_SET = ("died", "serious", "withdrawn")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,11 +102,9 @@ def _with_reasons(selection: Selection, dataset: str | None, events: pd.DataFram
 
 
 def _chosen(selection: Selection, options: NarrativeOptions, people: pd.DataFrame) -> pd.DataFrame:
-    groups = {name: people[name] for name in _USUAL_SET} | {
-        "serious": people["serious"] | people["unflagged"]
-    }
+    groups = {name: people[name] for name in NOTABLE} | {"serious": people["serious"] | people["unflagged"]}
     chosen: dict[str, None] = {}
-    for word in options.subjects or _USUAL_SET:
+    for word in options.subjects or NOTABLE:
         flags = groups.get(word.lower())
         chosen |= dict.fromkeys(
             chosen_subjects(selection, [word]) if flags is None else natural(people["subject"][flags])
@@ -118,7 +115,7 @@ def _chosen(selection: Selection, options: NarrativeOptions, people: pd.DataFram
             f"Only {most} of {len(subjects):,} subjects have a narrative: deaths first, then serious events."
         )
         selection.caution(cut)
-        selection.warn(f"{cut} To write them all, add subjects: [{', '.join(_USUAL_SET)}]")
+        selection.warn(f"{cut} To write them all, add subjects: [{', '.join(NOTABLE)}]")
         subjects = subjects[:most]
     return people.iloc[pd.Index(people["subject"]).get_indexer(pd.Index(natural(subjects), dtype="str"))]
 
