@@ -1,6 +1,7 @@
 """What one output may know of another."""
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -31,6 +32,9 @@ class OtherOutput(Protocol):
     @property
     def numbers(self) -> pd.DataFrame:
         """The rows of its results file."""
+
+    def subjects(self, keys: Mapping[str, Any], statistic: str) -> tuple[str, ...]:
+        """Those behind the count that has these values in its results file, with their records; none if unknown."""
 
     @property
     def previous_numbers(self) -> pd.DataFrame | None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,8 @@ class Selection(Narrowing):
         self._others = others or {}
         self.present: Self | None = None
         """If this selection is of the last meeting's data, the one of today's."""
+        self.tables: list[tuple[Self, Any]] | None = None
+        """If another output shows this one's counts, each `SummaryTable` is kept here, after its selection."""
 
     def other_output(self, name: str) -> OtherOutput:
         """One of the outputs that the options' `output_ids` name."""

@@ -14,6 +14,7 @@ from reportgen.clinical.replicates import REPLICATE_SET
 from reportgen.data.dataset import Lookup
 from reportgen.plugin import (
     Kind,
+    RecordSource,
     Results,
     Selection,
     Series,
@@ -121,7 +122,8 @@ def _results(
             records[side], f"value[|s] {side} the {words} limit of quantitation count[s|] as {what}"
         )
     decimals = 1 if options.decimals is None and records["log"].median() > 1 else 1 + series.decimals
-    logs = _add_means(table, records, "gm", "n")
+    source = RecordSource(selection.data().dataset.name, columns={"counted": "Counts as"}, record="record")
+    logs = _add_means(table, records, "gm", "n", source)
     columns = [SubColumn("n", "{n}"), _with_interval("Geometric mean", "gm", decimals)]
     notes = ["CI: confidence interval, from the t distribution of the logarithms."]
     if pairs := compared_pairs(selection):
@@ -140,7 +142,7 @@ def _results(
     later = after_baseline(series)
     rises = later.assign(log=later["log"] - _baseline_logs(later, baseline))
     if rises["log"].notna().any():
-        _add_means(table, rises, "gmfr", "n_paired")
+        _add_means(table, rises, "gmfr", "n_paired", replace(source, columns={"counted": "Fold rise"}))
         columns += [
             SubColumn("n with\nbaseline", "{n_paired}", missing=""),
             _with_interval("Fold rise", "gmfr", 2),
@@ -175,8 +177,11 @@ def _baseline_logs(records: pd.DataFrame, baseline: pd.DataFrame) -> np.ndarray:
     return found.to_numpy()
 
 
-def _add_means(table: SummaryTable, records: pd.DataFrame, name: str, count: str) -> pd.DataFrame:
-    logs = describe(records, "log", ["visit"], table.arms, total=False)
+def _add_means(
+    table: SummaryTable, records: pd.DataFrame, name: str, count: str, source: RecordSource
+) -> pd.DataFrame:
+    records = records.assign(record=records.index, counted=np.exp(records["log"]))
+    logs = describe(records, "log", ["visit"], table.arms, total=False, source=source)
     mean, low, high = geometric_mean(logs["n"], logs["mean"], logs["sd"])
     found = {name: mean, f"{name}_low": low, f"{name}_high": high}
     table.add(logs.assign(**found), ["visit"], {"n": count} | {own: own for own in found})

@@ -10,6 +10,7 @@ import pandas as pd
 from reportgen import limits
 from reportgen.clinical.death_sources import fatal_events
 from reportgen.clinical.selection import Selection
+from reportgen.data.dataset import Dataset
 from reportgen.data.ordering import as_text, sorted_distinct
 from reportgen.data.tables import is_date
 from reportgen.errors import InputError
@@ -26,9 +27,20 @@ _LABELS = {
     "EOSDT": "End of study (day)",
     "DCSREAS": "Reason for leaving",
     "DCTREAS": "Reason for stopping",
+    "RFICDT": "Consent (day)",
+    "RANDDT": "Randomised (day)",
+    "TRTSDT": "First dose (day)",
+    "SITEID": "Site",
+    "SYMPTOM": "Symptom",
+    "REGION": "Region",
+    "LAT": "Side",
+    "SEVERITY": "Severity",
+    "AVALC": "Result",
     "CHG": "Change",
+    "PCHG": "Change (%)",
     "ATOXGR": "Grade",
 }
+_SYNONYMS = ("SYMPTOM", "SEVERITY", "AVALC")
 _DIGITS = 4
 
 
@@ -45,7 +57,7 @@ def with_records(selection: Selection, output: Output) -> Output:
     places: dict[int, CountedRecords] = {}
     for source, counts in _within_limit(selection, list(traced.values())).items():
         rows = sorted_distinct(np.concatenate([own for _, own in counts]))
-        fields = _fields(selection, source, rows)
+        fields = record_fields(selection, source, rows)
         if len(fields) > 1:
             # Like records lie together, so that a count of one term or test loads few files.
             order = np.argsort(pd.factorize(fields[1].texts, sort=True)[0], kind="stable")
@@ -71,7 +83,53 @@ def with_records(selection: Selection, output: Output) -> Output:
         for own in output.displays
     )
     ids = sorted(set[str]().union(*(cell.subjects for cell in cells)))
-    return replace(output, displays=displays, subjects=_subjects(selection, ids), records=tuple(listings))
+    who = [
+        ListingColumn("Subject", pd.Series(ids, ids, dtype="str"), ("USUBJID",)),
+        *subject_facts(selection, ids),
+    ]
+    return replace(output, displays=displays, subjects=listing_of(who), records=tuple(listings))
+
+
+def lent(count: tuple[str, ...], owner: Selection, borrower: Selection) -> tuple[str, ...]:
+    """A count of one output, for another to show. Its records are read as its `owner` reads them."""
+    if not count or not owner.study.shows_subjects:
+        return count
+    rows = pd.DataFrame({"subject": pd.Series(count, dtype="str")})
+    columns, note = {}, ""
+    if isinstance(count, TracedSubjects):
+        dataset = owner.data(count.source.dataset).dataset if count.source.dataset else None
+        counted = sorted_distinct(_rows_of(count, dataset, pd.Index(owner.study.ids)))
+        subject, *fields = record_fields(owner, count.source, counted)
+        columns, note = {f"field {at}": field.label for at, field in enumerate(fields)}, count.source.note
+        rows = pd.DataFrame(
+            {"subject": subject.texts} | dict(zip(columns, (f.texts for f in fields), strict=True))
+        )
+    arms = rows["subject"].map(_arms(owner))
+    # They differ where one output is as randomised, and the other as treated.
+    if arms.ne(rows["subject"].map(_arms(borrower))).any():
+        rows, columns = rows.assign(counted=arms), columns | {"counted": "Counted under"}
+    return RecordSource(columns=columns, note=note).subjects(rows)
+
+
+def subject_facts(selection: Selection, ids: list[str]) -> list[ListingColumn]:
+    """The arm, age and sex. Arms are the output's own: a subject who is in several of its groups has them in turn."""
+    index = pd.Index(ids, dtype="str")
+    fields = []
+    if not selection.arms.pooled:
+        arms = _arms(selection).reindex(index)
+        if arms.hasnans:  # some tables count subjects outside their population
+            with suppress(InputError):
+                arms = arms.fillna(_arms(selection.of_everyone()))
+        fields.append(ListingColumn("Arm", arms))
+    data, everyone = selection.data("adsl"), pd.Index(selection.study.ids)
+    for name, label in (("AGE", "Age"), ("SEX", "Sex")):
+        if data.has(name):
+            texts = as_text(data[name])
+            if name == "AGE" and data.has("AGEU"):
+                unit = as_text(data["AGEU"]).str.lower()
+                texts = (texts + " " + unit.mask(unit.str.startswith("y"))).fillna(texts)
+            fields.append(ListingColumn(label, texts.set_axis(everyone).reindex(index)))
+    return fields
 
 
 def _tables(output: Output) -> Iterator[Table]:
@@ -89,13 +147,10 @@ def _within_limit(
         name: selection.data(name).dataset for name in dict.fromkeys(c.source.dataset for c in counts) if name
     }
     for count in sorted(counts, key=lambda own: len(own.rows)):
-        source, rows = count.source, count.rows
-        dataset = datasets.get(source.dataset)
-        if dataset is not None and dataset.is_subject_level:
-            rows = ids.get_indexer(pd.Index(list(count)))
+        source, rows = count.source, _rows_of(count, datasets.get(count.source.dataset), ids)
         if source not in taken:
-            whole = source.frame if dataset is None else dataset
-            taken[source] = np.zeros(0 if whole is None else len(whole), dtype=bool)
+            whole = datasets[source.dataset] if source.frame is None else source.frame
+            taken[source] = np.zeros(len(whole), dtype=bool)
         if (new := int((~taken[source][rows]).sum())) <= room:
             room -= new
             taken[source][rows] = True
@@ -103,25 +158,11 @@ def _within_limit(
     return kept
 
 
-def _subjects(selection: Selection, ids: list[str]) -> Listing:
-    """Arms are the output's own. A subject who is in several of its groups has them in turn."""
-    index = pd.Index(ids, dtype="str")
-    fields = [ListingColumn("Subject", index.to_series(), ("USUBJID",))]
-    if not selection.arms.pooled:
-        arms = _arms(selection).reindex(index)
-        if arms.hasnans:  # some tables count subjects outside their population
-            with suppress(InputError):
-                arms = arms.fillna(_arms(selection.of_everyone()))
-        fields.append(ListingColumn("Arm", arms))
-    data, everyone = selection.data("adsl"), pd.Index(selection.study.ids)
-    for name, label in (("AGE", "Age"), ("SEX", "Sex")):
-        if data.has(name):
-            texts = as_text(data[name])
-            if name == "AGE" and data.has("AGEU"):
-                unit = as_text(data["AGEU"]).str.lower()
-                texts = (texts + " " + unit.mask(unit.str.startswith("y"))).fillna(texts)
-            fields.append(ListingColumn(label, texts.set_axis(everyone).reindex(index)))
-    return listing_of(fields)
+def _rows_of(count: TracedSubjects, dataset: Dataset | None, ids: pd.Index) -> np.ndarray:
+    """A count's rows in its source. Those of the subject-level `dataset` are found among the study's `ids`."""
+    if count.source.frame is None and dataset is not None and dataset.is_subject_level:
+        return ids.get_indexer(pd.Index(list(count)))
+    return count.rows
 
 
 def _arms(selection: Selection) -> pd.Series:
@@ -130,12 +171,26 @@ def _arms(selection: Selection) -> pd.Series:
     return arms if arms.index.is_unique else arms.groupby(level=0).agg(", then ".join).astype("str")
 
 
-def _fields(selection: Selection, source: RecordSource, rows: np.ndarray) -> list[ListingColumn]:
+def record_fields(selection: Selection, source: RecordSource, rows: np.ndarray) -> list[ListingColumn]:
     """The subject, then what the source shows of these rows."""
-    if source.frame is not None:
-        own = source.frame.iloc[rows].reset_index(drop=True)
-        shown = [_computed(label, own[name]) for name, label in source.columns.items()]
-        return [ListingColumn("Subject", own["subject"], ("USUBJID",)), *shown]
+    if source.frame is None:
+        return _of_dataset(selection, source, rows)
+    own = source.frame.iloc[rows].reset_index(drop=True)
+    shown = [_computed(label, own[name]) for name, label in source.columns.items()]
+    if source.record and len(recorded := np.unique(own[source.record][own[source.record] >= 0])):
+        shown[:0] = (_at(field, own[source.record]) for field in _of_dataset(selection, source, recorded)[1:])
+    subject = ListingColumn("Subject", own["subject"], ("USUBJID",))
+    return [subject, *(field for field in shown if field.texts.notna().any())]
+
+
+def _at(field: ListingColumn, records: pd.Series) -> ListingColumn:
+    """A column of a dataset's rows, for each line that names one of them. Other lines are blank."""
+    rows, lines = pd.Index(records), records.index
+    flagged = None if field.flagged is None else field.flagged.reindex(rows, fill_value=False).set_axis(lines)
+    return replace(field, texts=field.texts.reindex(rows).set_axis(lines), flagged=flagged, values=None)
+
+
+def _of_dataset(selection: Selection, source: RecordSource, rows: np.ndarray) -> list[ListingColumn]:
     data = selection.data(source.dataset)
     owners = selection.study.ids.array.take(data.dataset.positions[rows])
     fields = ListingColumns(selection, pd.DataFrame({"subject": owners}, rows), source.dataset)
@@ -148,8 +203,15 @@ def _fields(selection: Selection, source: RecordSource, rows: np.ndarray) -> lis
         if is_date(data.variable(name).sample):
             shown.append(fields.date(name, label))
         else:
-            shown.append(_rounded(fields.variable(name, label)))
+            field = _rounded(fields.variable(name, label))
+            # One column may go by two standard names, as a symptom is also a term.
+            if name not in _SYNONYMS or not any(_reads_alike(field, other) for other in shown):
+                shown.append(field)
     return [fields.subject(), *(field for field in shown if field.texts.notna().any())]
+
+
+def _reads_alike(one: ListingColumn, other: ListingColumn) -> bool:
+    return one.texts.astype("str").str.casefold().equals(other.texts.astype("str").str.casefold())
 
 
 def _usual(fields: ListingColumns) -> list[ListingColumn]:

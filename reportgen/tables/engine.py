@@ -86,6 +86,8 @@ class SummaryTable:
         self._rows: list[DeclaredRow] = []
         self._tested = False
         self._further: list[SubColumn] = []
+        if selection.tables is not None:
+            selection.tables.append((selection, self))
 
     def count(
         self,
@@ -279,6 +281,11 @@ class SummaryTable:
         have blank cells.
         """
         self._rows.append(DeclaredRow(label, dict(keys), shows, indent, strong, out_of, not_of=not_of))
+
+    @property
+    def row_count(self) -> int:
+        """How many rows and headings have been declared, which is the position of the next."""
+        return len(self._rows)
 
     def heading(self, label: str, indent: int = 0) -> None:
         """A heading across the table. The rows that are indented further stand under it."""

@@ -15,25 +15,28 @@ class RecordSource:
     With a `dataset`, the frame's index must be each record's row in it, as `selection.records` gives it. The
     site shows the usual columns of events or measurements, and these `variables`. Of the subject-level dataset,
     whatever the index, it shows the `variables` alone. With no dataset, it shows the frame's own `columns`,
-    each under its label. `note` stands below the records.
+    each under its label. It shows both if the frame has the row in the dataset, or -1 for none, in the column that
+    `record` names. `note` stands below the records.
     """
 
     dataset: str = ""
     variables: tuple[str, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict, compare=False)
     note: str = ""
+    record: str = ""
     _frame: "_Frame | None" = field(default=None, repr=False)
 
     @property
     def frame(self) -> pd.DataFrame | None:
-        """The `subject` and the `columns` of the rows that were counted, if they are in no dataset."""
+        """The `subject` and the `columns` of the rows that were counted, unless they are just those of a dataset."""
         return self._frame.rows if self._frame else None
 
     def located(self, records: pd.DataFrame) -> tuple["RecordSource", np.ndarray]:
         """The source of these records, and the row of each in it."""
-        if self.dataset:
+        if self.dataset and not self.record:
             return self, records.index.to_numpy()
-        return replace(self, _frame=_Frame(records[["subject", *self.columns]])), np.arange(len(records))
+        names = ["subject", *self.columns, *filter(None, [self.record])]
+        return replace(self, _frame=_Frame(records[names])), np.arange(len(records))
 
     def subjects(self, records: pd.DataFrame) -> "TracedSubjects":
         """The subjects of these records, for a count that is given to `SummaryTable.add`."""

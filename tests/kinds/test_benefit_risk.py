@@ -39,6 +39,19 @@ def test_what_favours_the_treatment_lies_to_the_right(small, higher_is_better, s
     assert [1 if x > middle else -1 for x in data["differences"]["estimate"]] == sides
 
 
+def test_an_axis_has_the_signs_of_its_estimates(small):
+    texts = pd.concat(
+        rows for name, rows in balance(small).figures[0].data.items() if name.startswith("texts")
+    )
+    ticks = texts[texts["text"].isin(["+20", "−20"])].sort_values(["y", "x"])
+    assert list(ticks["text"]) == [
+        "−20",
+        "+20",
+        "+20",
+        "−20",
+    ]  # more cures lie to the right, and more rashes left
+
+
 def test_coded_arms_are_compared_by_their_codes(small):
     ran = balance(small, {"codes": {"Drug": "A", "Placebo": "B"}})
     assert ran.values("rd", level="Cure", arm="B", versus="A") == [pytest.approx(-20)]

@@ -35,6 +35,9 @@ def cell_at(ran, label, column):
         {"kind": "exposure"},
         {"kind": "liver_plot"},
         {"kind": "rate_plot"},
+        {"kind": "subject_flow"},
+        {"kind": "enrollment"},
+        {"kind": "grass_plot", "weeks": 3},
         {"kind": "table", "dataset": "adae", "across": ["SEX"], "rows": ["AESEV"]},
         *(
             {"kind": kind, "parameters": ["K"]}
@@ -75,6 +78,90 @@ ADSL = "USUBJID,TRT01A,SAFFL,AGE,SEX\n" + "\n".join(
     f"S{n},{('Placebo', 'Zorbex')[n % 2]},Y,{50 + n},F" for n in range(8)
 )
 ADAE = "USUBJID,AEBODSYS,AEDECOD,TRTEMFL,ASTDY\nS0,Skin,Rash,Y,3\n" + "S1,Skin,Itch,Y,4\n" * 5
+
+
+def opened(ran, label, column, *names):
+    """These columns of the records behind a count, in order, with "" for a blank."""
+    return sorted(
+        records(ran, cell_at(ran, label, column))[["Subject", *names]].fillna("").to_numpy().tolist()
+    )
+
+
+def test_a_count_of_responders_opens_the_values_that_were_judged(small):
+    adeff = """
+        USUBJID,PARAMCD,AVISIT,AVISITN,ADY,AVAL
+        S0,X,Week 4,4,27,1
+        S1,X,Week 4,4,28,7
+        S3,X,Week 4,4,30,2
+        S5,X,Week 4,4,29,9
+    """
+    keys = {"kind": "effect", "model": "binary", "dataset": "adeff", "response": "AVAL > 5"}
+    ran = small({"arms": {"control": "Placebo"}}, adsl=ADSL, adeff=adeff).run(**keys)
+    assert opened(ran, "Subjects analysed", 2, "Day", "Value", "Counts as") == [
+        ["S1", "28", "7", "Responder"],
+        ["S3", "30", "2", "Non-responder"],
+        ["S5", "29", "9", "Responder"],
+        ["S7", "", "", "Non-responder (no outcome)"],
+    ]
+
+
+def test_a_week_of_the_grass_plot_opens_the_events_so_far(small):
+    adae = "USUBJID,AEDECOD,TRTEMFL,ASTDY\nS1,Rash,Y,3\nS1,Itch,Y,9\nS3,Pain,Y,15\nS3,Cough,N,1"
+    ran = small(adsl=ADSL, adae=adae).run(kind="grass_plot")
+    assert opened(ran, "2", 4, "Event", "Day") == [["S1", "Itch", "9"], ["S1", "Rash", "3"]]
+
+
+def test_a_best_response_opens_the_assessments(small):
+    adrs = "USUBJID,PARAMCD,PARAM,AVISIT,ADY,AVALC\nS1,OVR,Overall,Week 6,43,PR\nS1,OVR,Overall,Week 12,85,PD"
+    ran = small(adsl=ADSL, adrs=adrs).run(kind="best_response")
+    assert opened(ran, "Partial response", 2, "Day", "Overall response") == [
+        ["S1", "43", "Partial response"],
+        ["S1", "85", "Progressive disease"],
+    ]
+
+
+def test_a_geometric_mean_opens_each_titre_and_what_it_counts_as(small):
+    adis = "USUBJID,PARAMCD,PARAM,AVISIT,AVISITN,ADY,AVAL,ALLOQ\nS1,T,Titre,Day 29,2,29,4,10\nS3,T,Titre,Day 29,2,30,80,10"
+    ran = small({"arms": {"control": "Placebo"}}, adsl=ADSL, adis=adis).run(kind="geometric_means")
+    assert opened(ran, "Zorbex (N=4)", 1, "Value", "Counts as") == [["S1", "4", "5"], ["S3", "80", "80"]]
+
+
+def test_a_visit_opens_when_it_was_due_and_done(small):
+    adsl = "USUBJID,TRT01A,TRTSDT,EOSSTT,EOSDT\nS0,A,2024-01-01,COMPLETED,2024-03-01\nS1,A,2024-01-02,COMPLETED,2024-03-01"
+    advs = "USUBJID,PARAMCD,AVISIT,ADT,AVAL\nS0,P,Week 2,2024-01-16,60"
+    ran = small(adsl=adsl, advs=advs).run(kind="completeness", parts="visits", schedule={"Week 2": 15})
+    assert opened(ran, "Week 2 (day 15)", 1, "Status", "Due", "Done on day") == [
+        ["S0", "Done", "2024-01-15", "16"],
+        ["S1", "Missed", "2024-01-16", ""],
+    ]
+
+
+def test_a_benefit_or_harm_opens_the_count_of_its_source_and_subgroup(small):
+    adsl = "USUBJID,TRT01P,TRT01A,SEX\nS0,Placebo,Placebo,F\nS1,Zorbex,Zorbex,F\nS2,Placebo,Zorbex,M\nS3,Zorbex,Zorbex,M"
+    adae = "USUBJID,AEDECOD,TRTEMFL,ASTDY\nS1,Rash,Y,3\nS2,Rash,Y,5\nS3,Rash,Y,8\nS3,Itch,Y,9"
+    table = {"kind": "ae_table", "levels": "AEDECOD"}
+    ran = small({"arms": {"variable": "TRT01A", "control": "Placebo"}}, adsl=adsl, adae=adae).run(
+        beside=[table | {"id": "sexes", "by": "SEX"}, table | {"id": "planned", "arms": "planned"}],
+        kind="benefit_risk",
+        benefits={"label": "Men", "output": "sexes", "choose": {"term": "Rash", "sex": "M"}},
+        harms={"label": "As randomised", "output": "planned", "choose": {"term": "Rash"}},
+    )
+    assert opened(ran, "Men", 2, "Event", "Day") == [["S2", "Rash", "5"], ["S3", "Rash", "8"]]
+    assert opened(ran, "As randomised", 1, "Counted under") == [["S2", "Placebo"]]
+    (mark,) = ran.figures[0].data["differences"].query("outcome == 'As randomised'").itertuples()
+    assert ran.tables[0].rows[mark.count_row].cells[mark.count_column].subjects == ("S1", "S3")
+    assert b"TracedSubjects" not in pickle.dumps(ran.output)
+
+
+@pytest.mark.parametrize("kind", ["subject_flow", "enrollment", "completeness"])
+def test_the_open_edition_opens_nobody(small, kind):
+    adsl = "USUBJID,TRT01P,TRT01A,SITEID,TRTSDT,EOSSTT,DCSREAS\n" + "\n".join(
+        f"WHO{n},{('Placebo', 'Zorbex')[n % 2]},Zorbex,1,2024-01-0{n + 1},DISCONTINUED,Moved"
+        for n in range(8)
+    )
+    pooled = small(adsl=adsl).run("open", kind=kind).output
+    assert (pooled.subjects, pooled.records) == (None, ())
+    assert not any(text in pickle.dumps(pooled) for text in (b"Zorbex", b"WHO"))
 
 
 def test_beyond_the_limit_the_largest_counts_open_only_their_subjects(small, monkeypatch):

@@ -3,9 +3,9 @@
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from html import escape
 from typing import Any
@@ -24,7 +24,8 @@ from reportgen.config.options import FigureOptions, Options
 from reportgen.errors import InputError, suggest
 from reportgen.kind import Kind, Results, given
 from reportgen.model import Block, Display, Fact, Output, Table, Text
-from reportgen.tables.counted_records import with_records
+from reportgen.tables.counted_records import lent, with_records
+from reportgen.tables.engine import SummaryTable
 
 _NOTHING = Text("<p>No records match this output.</p>")
 _NARROWING = ("by", "where", "arms", "on_treatment")
@@ -49,6 +50,8 @@ class _Other:
 
     study: Study
     planned: Planned
+    user: Callable[[], Selection]
+    _tables: list[tuple[Selection, SummaryTable]] = field(default_factory=list)
 
     @property
     def options(self) -> Options:
@@ -65,7 +68,7 @@ class _Other:
 
     @cached_property
     def _computed(self) -> Computed:
-        return run(self.study, self.planned, drawn=False)
+        return run(self.study, self.planned, drawn=False, tables=self._tables)
 
     @property
     def population(self) -> str:
@@ -86,21 +89,44 @@ class _Other:
     def numbers(self) -> pd.DataFrame:
         return self._computed.numbers
 
+    def subjects(self, keys: Mapping[str, Any], statistic: str) -> tuple[str, ...]:
+        if self._computed.numbers.empty:
+            return ()
+        for selection, table in self._tables:
+            own = dict(keys)
+            tags = {
+                name: own.pop(f"by_{name.lower()}" if f"by_{name.lower()}" in own else name.lower(), None)
+                for name in selection.subgroup
+            }
+            if (
+                tags == selection.subgroup
+                and not selection.present
+                and (found := table.subjects(own, statistic))
+            ):
+                return lent(found, selection, self.user())
+        return ()
+
     @cached_property
     def previous_numbers(self) -> pd.DataFrame | None:
         return run(self.study.previous, self.planned, drawn=False).numbers if self.study.previous else None
 
 
-def run(study: Study, planned: Planned, *, drawn: bool = True) -> Computed:
+def run(
+    study: Study,
+    planned: Planned,
+    *,
+    drawn: bool = True,
+    tables: list[tuple[Selection, SummaryTable]] | None = None,
+) -> Computed:
     """Raises InputError, whose problems name the output and its line, if the data do not allow it.
 
-    If only the numbers are wanted, it need not be `drawn`.
+    If only the numbers are wanted, it need not be `drawn`. Its summary tables are added to any `tables`.
     """
     try:
         kind = registry.kind(planned.options.kind)
         kind = kind if drawn else replace(kind, present=lambda *_: [])
         with _without_schema_checks():
-            computed = _run(study, planned, kind)
+            computed = _run(study, planned, kind, tables)
     except InputError as error:
         if not planned.guide:
             raise InputError(*map(planned.problem, error.problems)) from None
@@ -125,10 +151,13 @@ def _not_made(study: Study, planned: Planned, error: InputError) -> Computed:
     )
 
 
-def _run(study: Study, planned: Planned, kind: Kind[Any, Any]) -> Computed:
+def _run(
+    study: Study, planned: Planned, kind: Kind[Any, Any], tables: list[tuple[Selection, SummaryTable]] | None
+) -> Computed:
     options = with_step(planned.options, kind)
-    others = {other.heading.id: _Other(study, other) for other in planned.uses}
-    whole = Selection(study, options, given(kind.dataset, options), others)
+    others = {other.heading.id: _Other(study, other, lambda: whole) for other in planned.uses}
+    whole: Selection = Selection(study, options, given(kind.dataset, options), others)
+    whole.tables = tables
     arm_guard.refuse_withheld_parameters(whole)
     displays: list[Display] = []
     numbers = []
@@ -200,7 +229,7 @@ def _narrow(selection: Selection, displays: Sequence[Display]) -> bool:
 
 def _bare(results: Results) -> Results:
     """Without what its kind added for its own use, which may be every record."""
-    return Results(**{field.name: getattr(results, field.name) for field in fields(Results)})
+    return Results(**{own.name: getattr(results, own.name) for own in fields(Results)})
 
 
 def _without_schema_checks() -> AbstractContextManager[Any]:

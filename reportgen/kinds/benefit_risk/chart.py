@@ -68,8 +68,8 @@ def figure(selection: Selection, lines: Sequence[Line], landscape: bool) -> Figu
 
 
 def _on_one_axis(lines: list[Line]) -> Iterator[list[Line]]:
-    """Shares of subjects have one scale. Any other outcome has an axis of its own."""
-    for is_risk, run in groupby(lines, lambda line: line.measure is RISK):
+    """Shares of subjects have one scale, and an axis for each direction. Any other outcome has an axis of its own."""
+    for (is_risk, _), run in groupby(lines, lambda line: (line.measure is RISK, line.higher_is_better)):
         own = list(run)
         yield from [own] if is_risk else ([line] for line in own)
 
@@ -95,7 +95,7 @@ def _panel(page: _Marks, lines: list[Line], reach: float, named: list[str], sele
         inks = rows["arm"].map({arm: style.colour for arm, style in styles.items()})
         for lead, words, ink, own in zip(named, rows["text"], inks, y, strict=True):
             page.write(lead + words, page.width - 4, own - LINE / 2 + 1, "right", ink)
-        marks = rows[["arm", "versus", "text"]].assign(
+        marks = rows[["arm", "versus", "text", "count_row", "count_column"]].assign(
             outcome=line.label,
             y=y,
             inside=inks.where((rows["low"] > 0) | (rows["high"] < 0), "white"),
@@ -113,18 +113,18 @@ def _panel(page: _Marks, lines: list[Line], reach: float, named: list[str], sele
 
 
 def _ticks(line: Line, reach: float, half: float) -> Iterator[tuple[float, str]]:
-    """A difference is labelled by its size, as the side gives its direction. A ratio is labelled as it is."""
-    least = 38 * reach / half
+    """Ticks read as the estimates do, so an axis runs backwards where a lower value is better."""
+    least, side = 38 * reach / half, 1 if line.higher_is_better else -1
     if not line.measure.is_ratio:
-        yield from (
-            (value, plain(round(abs(value), 10))) for value in multiples(round_step(least), -reach, reach)
-        )
+        for value in multiples(round_step(least), -reach, reach):
+            size = round(abs(value), 10)
+            yield value, ("" if not size else "+" if side * value > 0 else "−") + plain(size)
         return
     yield 0.0, "1"
     last = 0.0
     for ratio in _RATIOS:
         if last + least <= math.log(ratio) <= reach:
-            last, side = math.log(ratio), 1 if line.higher_is_better else -1
+            last = math.log(ratio)
             yield from ((side * last, plain(ratio)), (-side * last, f"{1 / ratio:.2g}"))
 
 

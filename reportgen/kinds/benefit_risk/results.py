@@ -31,6 +31,11 @@ class Measure:
         return [self.name, f"{self.name}_low", f"{self.name}_high"]
 
     @property
+    def counts(self) -> str:
+        """The statistic whose subjects an arm's cell opens."""
+        return "events" if self.is_ratio else "n"
+
+    @property
     def interval(self) -> str:
         return "{} ({}, {})".format(*(f"{{{name}:{self.decimals}}}" for name in self.statistics))
 
@@ -65,7 +70,8 @@ _OF_MODELS = {"cox": "hr", "ancova": "difference", "mmrm": "difference"}
 class Line:
     """`differences` has a row for each pair: `arm`, `versus`, `text`, and an `estimate` with its `low` and `high`.
 
-    These three are turned so that a positive one favours the `arm`. Of a ratio, they are logarithms.
+    These three are turned so that a positive one favours the `arm`. Of a ratio, they are logarithms. `count_row`
+    and `count_column` are the place in the table of the arm's own cell.
     """
 
     part: str
@@ -113,7 +119,8 @@ def _line(
     source: OtherOutput,
     pairs: list[tuple[str, str]],
 ) -> Line:
-    found = _statistics(outcome, source)
+    chosen = _chosen(outcome, source)
+    found = chosen.pivot_table("value", ["arm", "versus"], "statistic", "first").reset_index()
     of_arms, compared = found[found["versus"].eq("")], found[found["versus"].ne("")]
     # A model with no estimate has no such statistic, and still has its measure.
     modelled = _OF_MODELS.get(getattr(source.options, "model", ""))
@@ -134,7 +141,10 @@ def _line(
         selection.warn(f'"{outcome.label}": {source.reference} has no estimate for {names}.')
     keys = {"category": part, "level": outcome.label}
     shown = of_arms[of_arms["arm"].isin(table.groups)].reindex(columns=["arm", *measure.of_arms])
-    table.add(shown, [], measure.of_arms, keys=keys)
+    subjects = _subjects(source, chosen, measure.counts)
+    behind = pd.Series([subjects.get(arm, ()) for arm in shown["arm"]], shown.index, dtype=object)
+    table.add(shown.assign(**{f"{measure.of_arms[0]}_subjects": behind}), [], measure.of_arms, keys=keys)
+    place = table.row_count
     table.add(differences, [], measure.statistics, keys=keys)
     table.row(outcome.label + measure.of_arms_words, keys, measure.shows, indent=1)
     for reference, rows in differences.groupby("versus", sort=False):
@@ -151,6 +161,8 @@ def _line(
         better,
         wanted.assign(
             text=formatted(measure.interval, differences),
+            count_row=place,
+            count_column=[1 + table.groups.index(arm) for arm in wanted["arm"]],
             estimate=turned[:, 0],
             low=turned[:, 1:].min(axis=1),
             high=turned[:, 1:].max(axis=1),
@@ -169,8 +181,18 @@ def _is_higher_better(part: str, outcome: Outcome, source: OtherOutput, measure:
     return outcome.higher_is_better
 
 
-def _statistics(outcome: Outcome, source: OtherOutput) -> pd.DataFrame:
-    """The chosen line, with a column a statistic, and a row for each `arm` and `versus`, which may be blank."""
+def _subjects(source: OtherOutput, chosen: pd.DataFrame, statistic: str) -> dict[str, tuple[str, ...]]:
+    """By arm, the subjects behind one statistic of the line, where the source knows as many as it counts."""
+    found = {}
+    for _, row in chosen[chosen["statistic"].eq(statistic) & chosen["versus"].eq("")].iterrows():
+        keys = {str(name): value for name, value in row.drop(["statistic", "value"]).dropna().items()}
+        if len(subjects := source.subjects(keys, statistic)) == row["value"]:
+            found[row["arm"]] = subjects
+    return found
+
+
+def _chosen(outcome: Outcome, source: OtherOutput) -> pd.DataFrame:
+    """The numbers of the chosen line, each with its `arm` and a `versus`, which may be blank."""
     choices = {name.lower(): value for name, value in outcome.choose.items()}
     try:
         rows = rows_about(source.numbers, choices, free=("arm", "versus", "statistic"))
@@ -181,5 +203,4 @@ def _statistics(outcome: Outcome, source: OtherOutput) -> pd.DataFrame:
         rows = rows.assign(
             versus=pd.Series(control, rows.index).where(rows["statistic"].isin(RISK.statistics))
         )
-    rows = rows.assign(versus=rows["versus"].fillna("").astype("str"), arm=rows["arm"].astype("str"))
-    return rows.pivot_table("value", ["arm", "versus"], "statistic", "first").reset_index()
+    return rows.assign(versus=rows["versus"].fillna("").astype("str"), arm=rows["arm"].astype("str"))

@@ -15,6 +15,7 @@ from reportgen.kinds.body_map.options import MapOptions
 from reportgen.kinds.body_map.table import region_table
 from reportgen.plugin import (
     InputError,
+    RecordSource,
     Results,
     Selection,
     Series,
@@ -124,7 +125,8 @@ def _means(selection: Selection, options: MapOptions, series: Series, whole: Ser
         notes.append("A subject has a value for each period, and n counts them all.")
     arms = body.groups_shown(selection, whole.records)
     table = SummaryTable(selection, total=False, keys=series.keys, arms=arms)
-    cells = layout = _cells(table, rows)
+    source = RecordSource(selection.data().dataset.name, _PLACE)
+    cells = layout = _cells(table, rows, source)
     values = cells["mean"]
     if selection.whole is not selection:
         layout = _cells(SummaryTable(selection.whole, total=False, arms=arms), placed(whole.records))
@@ -185,11 +187,16 @@ def _by_side(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows[~both], rows[both].assign(side="Left"), rows[both].assign(side="Right")])
 
 
-def _cells(table: SummaryTable, rows: pd.DataFrame) -> pd.DataFrame:
+def _cells(table: SummaryTable, rows: pd.DataFrame, source: RecordSource | None = None) -> pd.DataFrame:
     """Puts each region's statistics into the table, and gives them for the figure."""
     if "subject" in rows:
         each = rows.groupby([*member_keys(rows), "arm", *KEYS], observed=True, as_index=False, sort=False)
         cells = table.describe(each["AVAL"].mean(), "AVAL", KEYS, statistics=())
+        if source:  # a count opens the records themselves, and not each subject's mean of them
+            counts = table.count(
+                rows, KEYS, every=cells[KEYS].drop_duplicates(), statistics=(), source=source
+            )
+            cells["subjects"] = counts["subjects"]
         cells = cells[cells["n"] > 0]
     else:
         se = rows["SE"].fillna(rows["SD"] / rows["N"].where(rows["N"] > 0) ** 0.5)

@@ -18,7 +18,16 @@ from reportgen.data.values import as_number
 from reportgen.errors import some, suggest
 from reportgen.kinds.body_symbols.options import SymbolOptions
 from reportgen.kinds.body_symbols.table import symptom_table
-from reportgen.plugin import InputError, Results, Selection, SummaryTable, Table, as_text, left_out
+from reportgen.plugin import (
+    InputError,
+    RecordSource,
+    Results,
+    Selection,
+    SummaryTable,
+    Table,
+    as_text,
+    left_out,
+)
 
 KEYS = ["region", "term"]
 _NO_SCORE = ("UNKNOWN", "UNK", "MISSING", "NOT DONE", "NA", "N/A")
@@ -174,7 +183,10 @@ def _cells(selection: Selection, table: SummaryTable, rows: pd.DataFrame) -> pd.
             rows.assign(n=rows["FREQUENCY"], mean=rows["score"]), KEYS, ["n", "N", "pct", "mean"]
         )
     counts = table.count(
-        rows, KEYS, statistics=["n", "N", "pct"] if selection.study.has_denominators else ["n"]
+        rows,
+        KEYS,
+        statistics=["n", "N", "pct"] if selection.study.has_denominators else ["n"],
+        source=RecordSource(selection.data().dataset.name, ("SYMPTOM", "REGION", "LAT", "SEVERITY")),
     )
     # A subject who had several of a pool's treatments counts there at the worst of them all.
     in_groups = table.arms.spread(rows, total=False)

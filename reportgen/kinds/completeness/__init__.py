@@ -20,9 +20,21 @@ from reportgen.kinds.completeness.chart import figures
 from reportgen.kinds.completeness.currency import currency
 from reportgen.kinds.completeness.options import CompletenessOptions
 from reportgen.model import Block
-from reportgen.plugin import TOTAL, InputError, Kind, Results, Selection, SubColumn, SummaryTable
+from reportgen.plugin import (
+    TOTAL,
+    InputError,
+    Kind,
+    RecordSource,
+    Results,
+    Selection,
+    SubColumn,
+    SummaryTable,
+)
 
 _EXPECTED = "expected"
+_VISITS = RecordSource(
+    columns={"visit": "Visit", "status": "Status", "due": "Due", "day": "Done on day", "end": "End of study"}
+)
 _COLUMNS = (
     SubColumn("Expected", "{n}", {"level": _EXPECTED}),
     *(
@@ -86,13 +98,17 @@ def compute(selection: Selection, options: CompletenessOptions) -> Iterator[Resu
 def _visits(
     selection: Selection, options: CompletenessOptions, found: Attendance, notes: list[str]
 ) -> VisitCounts:
-    rows, schedule = found.rows, found.schedule
+    rows, schedule = found.rows.assign(status=found.rows["level"].str.capitalize()), found.schedule
     keys = {"variable": "visits"} | ({"period": found.period} if found.period else {})
     table = SummaryTable(selection, total=options.total, keys=keys)
     expected, by = rows[rows["level"].isin([DONE, MISSED])], ["visit", "level"]
     every = schedule[["visit"]].merge(pd.DataFrame({"level": [_EXPECTED, *STATUSES]}), how="cross")
     counts = table.count(
-        pd.concat([rows, expected.assign(level=_EXPECTED)]), by, out_of=found.members, every=every
+        pd.concat([rows, expected.assign(level=_EXPECTED)]),
+        by,
+        out_of=found.members,
+        every=every,
+        source=_VISITS,
     )
     table.count(
         expected,

@@ -23,7 +23,10 @@ _USUAL = ("sv", "advs", "adlb", "adeg")
 
 @dataclass(frozen=True, eq=False)
 class Attendance:
-    """`rows` has a `level`, one of STATUSES, for each of the `members` and each `visit` of the `schedule`."""
+    """`rows` has a `level`, one of STATUSES, for each of the `members` and each `visit` of the `schedule`.
+
+    It also has the date that the visit was `due`, the `day` that it was done, and the `end` of those who have left.
+    """
 
     period: int | None
     members: pd.DataFrame
@@ -149,11 +152,23 @@ def _statuses(
     owed = rows["completed"] & ~(rows["end"] < due - days)
     visits = visits.merge(schedule[["key", "day"]], on="key", suffixes=("", "_planned"))
     actual, planned = (visits[name] - (visits[name] > 0) for name in ("day", "day_planned"))
-    distance = (actual - planned).abs().where(planned > 0).groupby([visits["subject"], visits["key"]]).min()
-    done = pd.MultiIndex.from_frame(rows[["subject", "key"]]).isin(distance.index)
+    visits = visits.assign(distance=(actual - planned).abs().where(planned > 0))
+    nearest = (
+        visits.sort_values(["distance", "day"])
+        .drop_duplicates(["subject", "key"])
+        .set_index(["subject", "key"])
+    )
+    wanted = pd.MultiIndex.from_frame(rows[["subject", "key"]])
+    done = wanted.isin(nearest.index)
     missed = owed | (~gone & (rows["ended"] | (closes <= as_of)))
     level = np.select([done, missed, gone], [DONE, MISSED, LEFT], NOT_YET_DUE)
-    return rows[["subject", "arm", "visit"]].assign(level=level), int((distance > window).sum())
+    found = rows[["subject", "arm", "visit"]].assign(
+        level=level,
+        due=due,
+        day=nearest["day"].reindex(wanted).array,
+        end=rows["end"].where(rows["ended"] & ~done),
+    )
+    return found, int((nearest["distance"] > window).sum())
 
 
 def _repeats_visits(records: pd.DataFrame, window: int) -> bool:

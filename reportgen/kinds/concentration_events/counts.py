@@ -5,9 +5,22 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from reportgen.data.ordering import natural
-from reportgen.plugin import TOTAL, Selection, SubColumn, SummaryTable, Table
+from reportgen.kinds.concentration_events import wording
+from reportgen.plugin import TOTAL, RecordSource, Selection, SubColumn, SummaryTable, Table
 from reportgen.tables.formats import COUNT, NOT_COLLECTED
 from reportgen.tables.listings import join
+
+_EVENTS = RecordSource(
+    columns={
+        "term": "Event",
+        "began": "Start (h)",
+        "ended": "End (h)",
+        "severity": "Severity",
+        "seriousness": "Serious",
+        "relationship": "Relationship",
+    },
+    note="Hours are from the dose.",
+)
 
 
 def _name(*parts: str) -> str:
@@ -51,6 +64,11 @@ class TreatmentGroups:
     ) -> tuple[Table, pd.DataFrame]:
         """The table of these terms, and its rows of the results file."""
         table, by = SummaryTable(self._selection, total=False, arms=self.arms), ["term", "setting"]
+        events = events.assign(
+            began=wording.starts(events),
+            ended=wording.ends(events),
+            seriousness=events["serious"].map({True: "Y"}),
+        )
         counts = table.count(
             events.join(self._profiles[["arm", "setting"]], on="profile"),
             by,
@@ -58,7 +76,9 @@ class TreatmentGroups:
             per=["setting"],
             every=pd.MultiIndex.from_product([terms, self._settings], names=by).to_frame(index=False),
             statistics=(),
+            source=_EVENTS,
         )
+        counts = counts.assign(events_subjects=counts["subjects"])
         table.add(counts[counts["N"] > 0], by, ["n", "N", "pct", "events"] if collected else ["N"])
         alone = self.arms.groups[0] if len(self.arms.groups) == 1 else ""
         for term in terms:

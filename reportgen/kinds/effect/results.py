@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from reportgen.config import expressions as syntax
 from reportgen.kinds.effect import wording
 from reportgen.kinds.effect.analysis import Analysis, Line
 from reportgen.kinds.effect.design import Term
@@ -61,7 +62,10 @@ def _effects(selection: Selection, options: EffectOptions, outcome: Outcome, ter
     table, subgroup_table = (
         SummaryTable(selection, total=False, keys=outcome.keys, with_versus=True) for _ in range(2)
     )
-    _count(table, options, rows, [(visit, "", "") for visit in outcome.visits], described=not arms.pooled)
+    rows, source = _with_source(selection, options, rows)
+    _count(
+        table, options, rows, [(visit, "", "") for visit in outcome.visits], source, described=not arms.pooled
+    )
     analysis = ANALYSES[options.model](rows, terms, arms, options)
     lines = _compared(analysis, pairs, outcome.visits)
     dose = None
@@ -80,7 +84,13 @@ def _effects(selection: Selection, options: EffectOptions, outcome: Outcome, ter
         texts, levels = subgroup_levels(selection, rows, name)
         subgroups.append(variable := SubgroupVariable(name, selection.data().label(name), levels))
         own = rows.assign(variable=name, level=texts).dropna(subset="level")
-        _count(subgroup_table, options, own, [(visit, name, level) for visit in visits for level in levels])
+        _count(
+            subgroup_table,
+            options,
+            own,
+            [(visit, name, level) for visit in visits for level in levels],
+            source,
+        )
         _add(subgroup_table, found := _subgroups(analysis, own, variable, pairs, visits))
         lines += found
         notes.append((rows.loc[texts.isna(), "subject"].nunique(), variable.label))
@@ -120,11 +130,32 @@ def _warn_of_failures(selection: Selection, analysis: Analysis, title: str) -> N
             )
 
 
+def _with_source(
+    selection: Selection, options: EffectOptions, rows: pd.DataFrame
+) -> tuple[pd.DataFrame, RecordSource]:
+    """What a count opens: the record that gave each outcome, and what the model made of it."""
+    dataset = selection.data().dataset.name
+    if options.of_means:
+        return rows, RecordSource(dataset, columns={"y": "Value analysed"}, record="record")
+    if options.model == "cox":
+        columns = {"time": "Time analysed", "counts_as": "Counts as"}
+        return rows.assign(counts_as=rows["y"].map({True: "Event", False: "Censored"})), RecordSource(
+            columns=columns
+        )
+    words = rows["y"].map({True: "Responder", False: "Non-responder"})
+    judged = tuple(dict.fromkeys(syntax.names(syntax.parse(str(options.response)))))
+    return (
+        rows.assign(counts_as=words.mask(rows["unknown"], words + " (no outcome)")),
+        RecordSource(dataset, judged, {"counts_as": "Counts as"}, record="record"),
+    )
+
+
 def _count(
     table: SummaryTable,
     options: EffectOptions,
     rows: pd.DataFrame,
     keys: Sequence[tuple[str, str, str]],
+    source: RecordSource,
     *,
     described: bool = False,
 ) -> None:
@@ -132,9 +163,6 @@ def _count(
     if not keys:
         return
     every = pd.MultiIndex.from_tuples(keys, names=KEYS)
-
-    shown = {"binary": {}, "cox": {"time": "Time analysed"}}.get(options.model, {"y": "Value analysed"})
-    source = RecordSource(columns=shown) if shown else None
 
     def counted(own: pd.DataFrame) -> pd.DataFrame:
         return tally(own, KEYS, table.arms, {}, every=every, source=source)
@@ -161,7 +189,12 @@ def _count(
     elif described:
         table.add(describe(rows, "y", KEYS, table.arms, every=every), KEYS, ["mean", "sd"])
         if options.model == "mmrm":
-            table.add(tally(rows, [], table.arms, {}), [], {"n": "n_model"}, keys=dict.fromkeys(KEYS, ""))
+            table.add(
+                tally(rows, [], table.arms, {}, source=source),
+                [],
+                {"n": "n_model"},
+                keys=dict.fromkeys(KEYS, ""),
+            )
 
 
 def _compared(

@@ -18,6 +18,7 @@ from reportgen.plugin import (
     Axis,
     Drawing,
     KeyItem,
+    RecordSource,
     Results,
     Selection,
     SubColumn,
@@ -70,19 +71,20 @@ def over_time(selection: Selection, options: EnrollmentOptions, date: str) -> Ac
     frequency = next((f for f in "MQ" if len(pd.period_range(first, now, freq=f)) <= _MOST_PERIODS), "Y")
     spans = pd.period_range(first, now, freq=frequency)
     ends = spans.end_time.normalize().to_series().clip(upper=now)
-    daily, periodic = [], []
+    daily, periodic, source = [], [], RecordSource("adsl", (date, "SITEID"))
     for arm in selection.arms.with_total:
         own = rows[rows["arm"].isin(selection.arms.within(arm))]
         dates = np.sort(own["date"].to_numpy())
         steps = np.union1d(dates, [now.to_datetime64()])
         daily.append(pd.DataFrame({"arm": arm, "date": steps, "n": np.searchsorted(dates, steps, "right")}))
-        ids = [tuple(own.loc[own["date"] <= end, "subject"].tolist()) for end in ends]
+        so_far = [own["date"] <= end for end in ends]
+        ids = [source.subjects(own[mask]) for mask in so_far]
         n = np.array(list(map(len, ids)))
         columns = {"period": spans.strftime(_PERIODS[frequency][1]), "n": n, "new": np.diff(n, prepend=0)}
         target = np.nan
         if arm == selection.arms.with_total[-1] and options.target and options.target[0].date:
             target = np.interp(_days(ends), _days(plan["date"]), plan["target"], left=0)
-        new = [tuple(sorted(set(now) - set(then))) for then, now in pairwise([(), *ids])]
+        new = [source.subjects(own[mask & ~before]) for before, mask in pairwise([np.False_, *so_far])]
         periodic.append(
             pd.DataFrame({"arm": arm, **columns, "subjects": ids, "new_subjects": new, "target": target})
         )

@@ -19,6 +19,7 @@ from reportgen.plugin import (
     Axis,
     Drawing,
     KeyItem,
+    RecordSource,
     Results,
     Selection,
     SubColumn,
@@ -53,7 +54,7 @@ def by_site(selection: Selection, date: str) -> Sites:
     sizes = subjects["site"].value_counts()
     order = sorted(natural(sizes.index), key=lambda site: (site == MISSING, -sizes[site]))
     subjects = subjects.iloc[np.argsort(pd.Categorical(subjects["site"], order).codes, kind="stable")]
-    table = SummaryTable(selection)
+    table = SummaryTable(selection, source=RecordSource("adsl", (date, "SITEID")))
     counts = table.count(subjects, ["site"])
     dates = real_dates(subjects[date]).groupby(subjects["site"]).agg(first="min", latest="max")
     dates = dates.apply(lambda days: days.dt.strftime("%Y-%m-%d")).fillna(DASH).reset_index()

@@ -17,6 +17,7 @@ from reportgen.data.tables import is_date, is_text
 from reportgen.kinds.grass_plot.options import GrassOptions
 from reportgen.plugin import (
     InputError,
+    RecordSource,
     Results,
     Selection,
     SummaryTable,
@@ -81,7 +82,9 @@ def compute(selection: Selection, options: GrassOptions) -> Iterator[Grass]:
                 .reset_index()
             )
         table = SummaryTable(selection, total=False, keys=baseline.keys)
-        counts = _counts(table, points.reset_index(drop=True), weeks)
+        began = events.loc[counted, ["subject", "week"]].assign(arm=people["arm"].array[owner[counted]])
+        source = RecordSource(selection.data(options.events or "adae").dataset.name)
+        counts = _counts(table, points.reset_index(drop=True), weeks, began, source)
         points, crowd = thinned(points, points["events"] > 0, "an event", _MOST_SUBJECTS)
         omitted = [
             (int((owner < 0).sum()), "of subjects with no baseline value"),
@@ -164,12 +167,19 @@ def _baselines(selection: Selection, options: GrassOptions) -> Iterator[_Baselin
             yield _Baseline(f"{series.title} at baseline", values, series.keys, list(bounded))
 
 
-def _counts(table: SummaryTable, points: pd.DataFrame, weeks: Sequence[int]) -> pd.DataFrame:
+def _counts(
+    table: SummaryTable,
+    points: pd.DataFrame,
+    weeks: Sequence[int],
+    events: pd.DataFrame,
+    source: RecordSource,
+) -> pd.DataFrame:
     every = pd.DataFrame({"week": weeks})
-    counts = table.count(points[points["events"] > 0], ["week"], out_of=points, per=["week"], every=every)
+    so_far = pd.concat([events[events["week"] <= week].assign(week=week) for week in weeks])
+    counts = table.count(so_far, ["week"], out_of=points, per=["week"], every=every, source=source)
     sums = points.astype({"arm": "str"}).groupby(["week", "arm"])["events"].agg(events="sum", max="max")
     counts = counts.drop(columns="events").join(sums, on=["week", "arm"]).fillna({"events": 0, "max": 0})
-    table.add(counts, ["week"], ["events", "max"])
+    table.add(counts.assign(events_subjects=counts["subjects"]), ["week"], ["events", "max"])
     for week in weeks:
         table.row(str(week), {"week": week})
     return counts

@@ -13,8 +13,8 @@ from reportgen.charts.margins import LABEL_WIDTH, key_depth, table_margin
 from reportgen.charts.theme import DASHED, INK, LINE, MUTED, RULE
 from reportgen.kinds.growth_chart import curves
 from reportgen.kinds.growth_chart.options import GrowthOptions
-from reportgen.kinds.growth_chart.results import PERCENTILES, Growth
-from reportgen.kinds.growth_chart.tables import HEADS, PLACES, value_title
+from reportgen.kinds.growth_chart.results import PERCENTILES, PLACES, Growth, value_title
+from reportgen.kinds.growth_chart.tables import HEADS
 from reportgen.model import Figure
 from reportgen.plugin import (
     Axis,
@@ -67,7 +67,9 @@ class _GrowthFigure:
         self.x = Axis(low - 12 * scale, low + span + room * scale, length=self.width)
         self.reference = curves.reference_rows(results, low, self.x.high)
         heights = (self.reference["y"], self.points["y"], results.extent["AVAL"])
-        self.y = Axis.around(*heights, title=value_title(results), length=self.height)
+        self.y = Axis.around(
+            *heights, title=value_title(results.indicator, results.series), length=self.height
+        )
 
     def figure(self) -> Figure:
         results, drawing = self.results, self.drawing

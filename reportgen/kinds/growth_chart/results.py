@@ -13,11 +13,12 @@ from reportgen.clinical.footnotes import stated
 from reportgen.kinds.growth_chart.options import GrowthOptions
 from reportgen.kinds.growth_chart.records import age_at, measured
 from reportgen.kinds.growth_chart.references import STANDING_FROM, Indicator, own_table, who
-from reportgen.plugin import Results, Selection, Series, SummaryTable, fixed, tidy
+from reportgen.plugin import RecordSource, Results, Selection, Series, SummaryTable, fixed, tidy
 from reportgen.stats.lms import Lms
 from reportgen.stats.rounding import plain, settled
 
 PERCENTILES = ("p5", "median", "p95")
+PLACES = {"age": "Age (days)", "length": "Length (cm)"}
 _SEXES = {"M": "boys", "F": "girls"}
 _IMPLAUSIBLE = 6
 _MOST_CURVES = 200
@@ -85,8 +86,10 @@ def _growth(
     peers = whole if indicator.against == "age" else whole[whole["sex"].eq(sex)]
     visits = peers.groupby("visit", sort=False)["x"].median().sort_values(kind="stable")
     keys = series.keys | {"sex": sex}
-    table = SummaryTable(selection, total=False, keys=keys)
-    cells = _summarised(table, rows, indicator, reference, visits)
+    table = SummaryTable(selection, total=False, keys=keys, source=_source(indicator, series))
+    cells = _summarised(
+        table, rows.assign(score=rows["z"].map(lambda z: fixed(z, 2))), indicator, reference, visits
+    )
     levels = {f"P{plain(p)}": NormalDist().inv_cdf(p / 100) for p in sorted(options.percentiles)}
     levels = levels or {f"{z:+} SD".replace("-", "−").replace("+0", "0"): z for z in range(-3, 4)}
     end, ending = _treatment_end(selection, options, indicator, peers, visits)
@@ -126,6 +129,21 @@ def _growth(
         children=list(whole.loc[whole["sex"].eq(sex), "subject"].unique()),
         extent=whole.loc[whole["sex"].eq(sex) & framed, ["x", "AVAL"]],
     )
+
+
+def _source(indicator: Indicator, series: Series) -> RecordSource:
+    return RecordSource(
+        columns={
+            "visit": "Visit",
+            "x": PLACES[indicator.against],
+            "AVAL": value_title(indicator, series),
+            "score": "Z-score",
+        }
+    )
+
+
+def value_title(indicator: Indicator, series: Series) -> str:
+    return f"{indicator.name} ({series.unit})" if series.unit and indicator.units else indicator.name
 
 
 def _scored(

@@ -1,24 +1,18 @@
 """Declares the table of percentiles and z-scores by visit, and the listing of single children."""
 
 from reportgen.clinical.arms import member_keys
-from reportgen.kinds.growth_chart.results import Growth
+from reportgen.kinds.growth_chart.results import PLACES, Growth, value_title
 from reportgen.model import Block
 from reportgen.plugin import ListingColumn, SubColumn, Table, fixed, listing_of
 from reportgen.stats.rounding import plain
 
 HEADS = {"p5": "P5", "median": "Median", "p95": "P95"}
-PLACES = {"age": "Age (days)", "length": "Length (cm)"}
-
-
-def value_title(results: Growth) -> str:
-    name, unit = results.indicator.name, results.series.unit
-    return f"{name} ({unit})" if unit and results.indicator.units else name
 
 
 def visit_table(results: Growth) -> Table:
     for visit in results.cells["visit"].unique():
         results.table.row(visit, {"visit": visit})
-    title, decimals = value_title(results), min(results.series.decimals + 1, 3)
+    title, decimals = value_title(results.indicator, results.series), min(results.series.decimals + 1, 3)
     columns = [
         SubColumn("n", "{n}", head=title),
         *(SubColumn(head, f"{{{name}:{decimals}}}", head=title) for name, head in HEADS.items()),
@@ -39,7 +33,9 @@ def children_listing(results: Growth) -> Block:
         ListingColumn("Visit", rows["visit"]),
         ListingColumn(PLACES[results.indicator.against], rows["x"].map(plain), align="number"),
         ListingColumn(
-            value_title(results), rows["AVAL"].map(lambda value: fixed(value, decimals)), align="number"
+            value_title(results.indicator, results.series),
+            rows["AVAL"].map(lambda value: fixed(value, decimals)),
+            align="number",
         ),
         ListingColumn(
             "Z-score", rows["z"].map(lambda z: fixed(z, 2)), align="number", flagged=rows["z"].abs() > 2

@@ -18,6 +18,7 @@ from reportgen.plugin import (
     ComparisonOptions,
     InputError,
     Kind,
+    RecordSource,
     Results,
     Selection,
     SummaryTable,
@@ -25,6 +26,10 @@ from reportgen.plugin import (
 )
 
 _RATES = {"Objective response": RESPONSES, "Disease control": (*RESPONSES, "SD", NEITHER)}
+_ASSESSMENTS = RecordSource(
+    columns={"best": "Best response", "day": "Day", "visit": "Visit", "response": "Overall response"},
+    note="A line is an assessment after baseline, including any after the first progression.",
+)
 
 
 class BestResponseOptions(ResponseOptions, ComparisonOptions):
@@ -49,14 +54,16 @@ def compute(selection: Selection, options: BestResponseOptions) -> Iterator[Resu
     subjects["level"] = best.array
     neither = best.eq(NEITHER).any()
     levels = [level for level in LABELS if neither or level != NEITHER]
-    table = SummaryTable(selection, total=options.total, comparisons=options.comparisons)
-    table.count(subjects, ["level"], every=pd.DataFrame({"level": levels}))
+    assessed = subjects[["subject", "arm", "level"]].merge(found.overall, how="left", on="subject")
+    assessed = assessed.assign(best=assessed["level"].map(LABELS), response=assessed["response"].map(LABELS))
+    table = SummaryTable(selection, total=options.total, comparisons=options.comparisons, source=_ASSESSMENTS)
+    table.count(assessed, ["level"], every=pd.DataFrame({"level": levels}))
     table.heading("Best confirmed response" if confirmed else "Best overall response")
     for level in levels:
         table.row(LABELS[level], {"level": level}, indent=1)
     for label, counted in _RATES.items():
         keys = {"level": label}
-        counts = table.count(subjects[subjects["level"].isin(counted)], keys=keys)
+        counts = table.count(assessed[assessed["level"].isin(counted)], keys=keys)
         table.add_intervals(counts, [], "clopper-pearson", keys=keys)
         table.row(label, keys, strong=True)
         table.row("95% CI", keys, "{pct_low:1}, {pct_high:1}", indent=1)

@@ -116,7 +116,9 @@ def subject_extremes(records: pd.DataFrame, which: str) -> pd.DataFrame:
         ["AVAL", "side", "based", "ADY"], ascending=[which == "lowest"] * 2 + [False, True], kind="stable"
     )
     chosen = ranked.drop_duplicates(["subject", "arm"]).sort_values(["arm", "subject"])
-    return chosen[["subject", "arm", "bound"]].assign(baseline=chosen["BASE"], value=chosen["AVAL"])
+    return chosen[["subject", "arm", "bound"]].assign(
+        baseline=chosen["BASE"], value=chosen["AVAL"], day=chosen["ADY"]
+    )
 
 
 def _fill(table: SummaryTable, grouped: pd.DataFrame, which: str, decimals: int, log: bool) -> pd.DataFrame:

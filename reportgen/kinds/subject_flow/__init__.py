@@ -10,9 +10,10 @@ from reportgen.kinds.subject_flow.layout import Diagram
 from reportgen.kinds.subject_flow.options import FlowOptions
 from reportgen.kinds.subject_flow.stages import SCREENING, TREATMENT, FlowStage, stages
 from reportgen.model import Block
-from reportgen.plugin import TOTAL, Kind, Results, Selection, SubColumn, SummaryTable
+from reportgen.plugin import TOTAL, Kind, RecordSource, Results, Selection, SubColumn, SummaryTable
 
 _HEADINGS = {SCREENING: "Screening and enrolment"}
+_REASONS = RecordSource(columns={"reason": "Reason"})
 
 
 @dataclass(kw_only=True)
@@ -32,10 +33,12 @@ def compute(selection: Selection, options: FlowOptions) -> Iterator[Flow]:
         """Counts these subjects, and gives the keys of their row."""
         keys = {"stage": stage.name, "reason": reason}
         if stage.block != SCREENING:
-            table.count(own, keys=keys, out_of=randomised)
+            table.count(own, keys=keys, out_of=randomised, source=stage.source)
             return keys
         # Those who were only screened have no arm.
-        total = {"arm": TOTAL, "n": len(own), "subjects": [tuple(sorted(own["subject"]))]}
+        own = own.sort_values("subject")
+        subjects = _REASONS.subjects(own) if "reason" in own else tuple(own["subject"])
+        total = {"arm": TOTAL, "n": len(own), "subjects": [subjects]}
         size = float("nan") if screened is None else len(screened)
         table.add(pd.DataFrame(total).assign(N=size), [], ["n", "N", "pct"], keys=keys)
         return keys | ({"arm": TOTAL} if TOTAL not in table.groups else {})

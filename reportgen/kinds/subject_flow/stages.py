@@ -18,7 +18,7 @@ from reportgen.clinical.screened import screened
 from reportgen.config.options import ShownVariable
 from reportgen.data.dataset import Lookup
 from reportgen.kinds.subject_flow.options import FlowOptions
-from reportgen.plugin import InputError, Selection
+from reportgen.plugin import InputError, RecordSource, Selection
 
 NO_REASON = "No reason recorded"
 SCREENING, ALLOCATION, TREATMENT, STUDY, ANALYSIS = (
@@ -41,6 +41,10 @@ _OF_TREATMENT = {
     "DISCONTINUED": "Stopped treatment",
 }
 _OF_STUDY = {"ONGOING": "In the study", "COMPLETED": "Completed the study", "DISCONTINUED": "Left the study"}
+_ENDINGS = {
+    TREATMENT: RecordSource("adsl", ("DCTREAS", "TRTEDT")),
+    STUDY: RecordSource("adsl", ("DCSREAS", "EOSDT")),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,7 @@ class FlowStage:
     """`rows` are its subjects, with their `arm`, and perhaps a `reason`; None if the data do not say who they are.
 
     `name` is the stage in the results file. A stage that is `within` another is a part of the one before it.
+    Its count opens what the `source` shows.
     """
 
     block: str
@@ -55,6 +60,7 @@ class FlowStage:
     label: str
     rows: pd.DataFrame | None
     within: bool = False
+    source: RecordSource | None = None
 
 
 def stages(selection: Selection, options: FlowOptions) -> list[FlowStage]:
@@ -170,7 +176,11 @@ def _allocation(selection: Selection, people: pd.DataFrame) -> Iterator[FlowStag
                 arms["planned"].ne(arms["actual"]) & arms[["planned", "actual"]].notna().all(axis=1), treated
             )
             if differs.any():
-                yield FlowStage(ALLOCATION, "other arm", "Not as randomised", treated[differs], within=True)
+                rows = treated.assign(
+                    **{basis: _of(arms[basis], treated, None) for basis in ("planned", "actual")}
+                )
+                source = RecordSource(columns={"planned": "Randomised to", "actual": "Treated with"})
+                yield FlowStage(ALLOCATION, "other arm", "Not as randomised", rows[differs], True, source)
         if (periods := study.periods) and not study.check_periods(periods.numbers):
             for number in periods.numbers[1:]:
                 entered = treated["position"].isin(
@@ -192,7 +202,8 @@ def _ends(
         if level == "DISCONTINUED":
             rows = _why(rows, _of(ends["reason"], rows, None))
         other = f"End of {what} not recorded" if level == NOT_RECORDED else f"End of {what}: {level.lower()}"
-        yield FlowStage(block, f"{what} {level.lower()}", labels.get(level, other), rows)
+        source = _ENDINGS[block] if level in ("COMPLETED", "DISCONTINUED") else None
+        yield FlowStage(block, f"{what} {level.lower()}", labels.get(level, other), rows, source=source)
 
 
 def _treatment(data: Lookup, people: pd.DataFrame) -> Iterator[FlowStage]:
@@ -223,7 +234,8 @@ def _study(data: Lookup, people: pd.DataFrame) -> Iterator[FlowStage]:
         }
         for (name, label), chosen in parts.items():
             if chosen.any() or name == "follow-up":
-                yield FlowStage(STUDY, name, label, rows[chosen], within=True)
+                source = _ENDINGS[TREATMENT] if name == "follow-up" else None
+                yield FlowStage(STUDY, name, label, rows[chosen], True, source)
     yield from ended
 
 
