@@ -9,7 +9,10 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class ExplorerGroup:
-    """An arm, a pool or Total. `arms` are the numbers of its arms. Its subjects are `drawn` under one group only."""
+    """An arm, a pool or Total. `arms` are the numbers of its arms. Its subjects are `drawn` under one group only.
+
+    `span` is a head that it shares with its neighbours.
+    """
 
     label: str
     arms: tuple[int, ...]
@@ -18,6 +21,7 @@ class ExplorerGroup:
     colour: str
     shape: str
     dash: tuple[int, ...]
+    span: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,8 @@ class Explorer:
 
     `members` has a `subject` and an `arm` for each treatment that a subject had. `pairs` are the places of the
     groups that are compared, and if the arms are `coded` neither is a control.
-    `parameters` are listed under the name of their dataset.
+    `parameters` are listed under the name of their dataset. For the panel that a count opens, `facts` has a text
+    column for each thing said of a subject, and `event_details` for each said of an event, under its label.
     """
 
     subjects: tuple[str, ...]
@@ -65,3 +70,5 @@ class Explorer:
     events: RecordSet | None
     parameters: Mapping[str, tuple[RecordSet, ...]]
     liver: RecordSet | None
+    facts: pd.DataFrame
+    event_details: pd.DataFrame

@@ -18,6 +18,7 @@ Reportgen.drawChart = (() => {
     await load(`${base}assets/vega.js`);
     const { usermeta, ...own } = spec; // usermeta could override the options below
     const rows = Object.values(datasets).reduce((sum, dataset) => sum + dataset.length, 0);
+    const named = ["role", "aria-label", "aria-roledescription"].map((name) => [name, holder.getAttribute(name)]);
     const { view, vgSpec } = await vegaEmbed(holder, { ...own, datasets: { ...own.datasets, ...datasets } }, {
       mode: "vega-lite",
       ast: true,
@@ -29,6 +30,11 @@ Reportgen.drawChart = (() => {
       renderer: rows > MOST_SVG_ROWS ? "canvas" : "svg",
       tooltip: tooltip.show,
     });
+    // Vega gives the holder a role and a name of its own, in place of the text alternative.
+    for (const [name, value] of named) {
+      if (value === null) holder.removeAttribute(name);
+      else holder.setAttribute(name, value);
+    }
     holder.firstElementChild.setAttribute("aria-hidden", true);
     holder.classList.add("drawn");
     holder.dispatchEvent(new CustomEvent("chartdrawn", { bubbles: true, detail: view }));

@@ -1,4 +1,12 @@
 // Loads the subjects and records behind one count of a table (render/site/counted.py).
+
+/** Sorts one subject's records by their column Day, if they have one, and gives them. */
+Reportgen.inOrderOfDay = (records, labels) => {
+  const column = labels.indexOf("Day");
+  const day = ({ texts }) => (/^-?\d+$/.test(texts[column]) ? Number(texts[column]) : Number.MAX_SAFE_INTEGER);
+  return records.sort((a, b) => day(a) - day(b));
+};
+
 Reportgen.countedRecords = (() => {
   const { columns, load } = Reportgen;
   const TOO_MANY = "The records behind this count are too many to list here, so only its subjects are shown.";
@@ -21,9 +29,7 @@ Reportgen.countedRecords = (() => {
       if (!found.has(owner)) found.set(owner, []);
       found.get(owner).push({ texts, flagged: flagged.slice(1) });
     }
-    const column = labels.indexOf("Day");
-    const day = ({ texts }) => (/^-?\d+$/.test(texts[column]) ? Number(texts[column]) : Number.MAX_SAFE_INTEGER);
-    for (const records of found.values()) records.sort((a, b) => day(a) - day(b));
+    for (const records of found.values()) Reportgen.inOrderOfDay(records, labels);
     return found;
   }
 

@@ -62,11 +62,9 @@ Reportgen.component(".agenda", (agenda) => {
   agenda.querySelector(".clear").addEventListener("click", () => {
     if (confirm("Clear every flag, comment and read mark of this package? This cannot be undone.")) notes.clear();
   });
-  // Firefox gives each file on disk a store of its own, so this page cannot see the notes of the others.
-  agenda.querySelector(".apart").hidden = !(location.protocol === "file:" && navigator.userAgent.includes("Firefox/"));
   notes.watch(show);
   if (address.get("print")) {
     address.set({ print: "" });
-    addEventListener("load", () => print());
+    addEventListener("load", () => notes.ready.then(() => print()));
   }
 });

@@ -18,11 +18,11 @@ Reportgen.component(".noting", (controls) => {
     if (!notes.refused() && field.value !== (note?.comment ?? "")) field.value = note?.comment ?? "";
     controls.querySelector(".note-count").textContent = items.length ? ` (${number(items.length)})` : "";
     controls.querySelector(".print-agenda").hidden = !items.length;
+    controls.querySelector(".failure").hidden = !notes.lost();
   }
 
   function write(values) {
     notes.write(currentView().view, values);
-    controls.querySelector(".failure").hidden = !notes.refused();
   }
 
   function edit(wanted) {
@@ -52,10 +52,7 @@ Reportgen.component(".noting", (controls) => {
 Reportgen.component(".mark-read input", (box) => {
   const { notes } = Reportgen;
   const path = notes.pathOf(location.href);
-  box.addEventListener("change", () => {
-    notes.markRead(path, box.checked);
-    document.querySelector(".noting .failure")?.toggleAttribute("hidden", !notes.refused());
-  });
+  box.addEventListener("change", () => notes.markRead(path, box.checked));
   notes.watch(({ read }) => { box.checked = read.includes(path); });
 });
 

@@ -5,39 +5,37 @@ Reportgen.notes = (() => {
   // Without a date, only its folder tells a package from the study's next one.
   const KEY = `reportgen-notes:${identity}${dated === undefined ? `:${root.pathname}` : ""}`;
   const watchers = [];
-  let refused = false;
+  let written = false;
+  const storage = Reportgen.notesStorage(KEY, notify);
 
   const isNote = (note) => ["id", "link", "title", "detail", "comment"].every((field) => typeof note?.[field] === "string");
   const listOf = (value, test) => (Array.isArray(value) ? value.filter(test) : []);
 
   /** `items` are the notes, in the order that they were made. `read` has the paths of the outputs marked as read. */
-  function stored() {
-    let value = null;
+  function parsed(text) {
+    let value;
     try {
-      value = JSON.parse(localStorage.getItem(KEY));
-    } catch (error) {
-      refused ||= !(error instanceof SyntaxError);
+      value = JSON.parse(text);
+    } catch {
+      value = null;
     }
     return { items: listOf(value?.items, isNote), read: listOf(value?.read, (path) => typeof path === "string") };
   }
+
+  const stored = () => parsed(storage.read());
 
   function notify() {
     const notes = stored();
     for (const watcher of watchers) watcher(notes);
   }
 
-  /** Each change starts from what is stored now, so that two tabs do not undo each other's work. */
   function change(edit) {
-    const notes = stored();
-    edit(notes);
-    try {
-      if (notes.items.length || notes.read.length) localStorage.setItem(KEY, JSON.stringify(notes));
-      else localStorage.removeItem(KEY);
-      refused = false;
-    } catch {
-      refused = true;
-    }
-    notify();
+    written = true;
+    storage.change((text) => {
+      const notes = parsed(text);
+      edit(notes);
+      return notes.items.length || notes.read.length ? JSON.stringify(notes) : null;
+    });
   }
 
   /** Set `flagged` or `comment` on a view, which is { id, link, title, detail }. A note with neither is dropped. */
@@ -63,13 +61,15 @@ Reportgen.notes = (() => {
     act(stored());
   }
 
-  addEventListener("storage", (event) => [KEY, null].includes(event.key) && notify());
-  addEventListener("pageshow", (event) => event.persisted && notify());
   return {
     stored, write, markRead, watch,
     clear: () => change((notes) => Object.assign(notes, { items: [], read: [] })),
     /** Whether the browser has refused to keep notes. */
-    refused: () => refused,
+    refused: storage.refused,
+    /** Whether it has refused one that was made on this page. */
+    lost: () => written && storage.refused(),
+    /** Resolves once the notes have been read. */
+    ready: storage.ready,
     /** The whole address of a path in the package, and the reverse. */
     addressOf: (link) => root.href + link,
     pathOf: (address) => new URL(address).pathname.slice(root.pathname.length) || "index.html",

@@ -13,6 +13,17 @@ Reportgen.openPanel = (() => {
     })));
   }
 
+  /** Without the columns that are blank for all these records, as the day of a visit is where it was missed. */
+  function withoutBlanks(found) {
+    const used = found.recordLabels.map((_, at) => found.subjects.some(({ records }) => records.some(({ texts }) => texts[at])));
+    if (used.every(Boolean)) return found;
+    const kept = (values) => values.filter((_, at) => used[at]);
+    const subjects = found.subjects.map((subject) => (
+      { ...subject, records: subject.records.map(({ texts, flagged }) => ({ texts: kept(texts), flagged: kept(flagged) })) }
+    ));
+    return { ...found, subjects, recordLabels: kept(found.recordLabels) };
+  }
+
   /** A subject's further lines do not repeat who the subject is, except to a screen reader. */
   function rowOf(line, first, labels, about) {
     const cells = line.texts.map((text, at) => {
@@ -34,8 +45,9 @@ Reportgen.openPanel = (() => {
     });
   }
 
-  /** `found` is what `countedRecords` gives. Returns the open dialog. */
-  return (found, description) => {
+  /** `given` is what `countedRecords` gives. Returns the open dialog. */
+  return (given, description) => {
+    const found = withoutBlanks(given);
     const labels = ["Subject", ...found.factLabels, ...found.recordLabels];
     const lines = linesOf(found);
     const records = lines.length > found.subjects.length ? `, ${counted(lines.length, "record")}` : "";

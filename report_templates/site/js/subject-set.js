@@ -2,14 +2,15 @@
 (() => {
   const { address, counted, element, load, oneLine } = Reportgen;
   // An address is anybody's text, so it may name nothing but the two data files of a count in this package.
-  // The front page reaches those files through outputs/.
-  const SET = /^(?<front>outputs\/)?(?<ids>(?<output>\w[\w.-]*)\/ids-[0-9a-f]{16}\.js) \k<front>(?<lists>\k<output>\/who-[0-9a-f]{16}\.js) (?<count>\d+)$/;
+  // The front page reaches those files through outputs/. The explorer's counts are in no file, so they give a bit for each id.
+  const SET = /^(?<front>outputs\/)?(?<ids>(?<output>\w[\w.-]*)\/ids-[0-9a-f]{16}\.js) (?:\k<front>(?<lists>\k<output>\/who-[0-9a-f]{16}\.js) (?<count>\d+)|bits (?<bits>[\w-]+))$/;
 
   /** The test of a table's row, or else the title of the view, which names the test if it is of one. */
   function testAt(place) {
     const heads = [...place.closest("table")?.tHead?.lastElementChild.cells ?? []];
     const column = heads.findIndex((head) => head.textContent === "Parameter");
     if (column >= 0) return place.closest("tr").cells[column]?.textContent;
+    if (place.closest("[data-test]")) return place.closest("[data-test]").dataset.test;
     return place.closest("figure")?.closest(".display")?.querySelector(":scope > h2")?.textContent;
   }
 
@@ -20,7 +21,11 @@
     return { test: testAt(place), ...(set && { set, of: oneLine(`${title} · ${of}`), back: location.hash.slice(1) }) };
   };
 
-  async function members({ ids, lists, count }) {
+  async function members({ ids, lists, count, bits }) {
+    if (bits) {
+      const bytes = atob(bits.replaceAll("-", "+").replaceAll("_", "/"));
+      return (await load(ids)).filter((_, at) => bytes.charCodeAt(at >> 3) & (1 << (at & 7)));
+    }
     const [all, gaps] = await Promise.all([load(ids), load(lists)]);
     let position = 0;
     return gaps[count].map((gap) => all[(position += gap)]);

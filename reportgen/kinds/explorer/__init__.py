@@ -13,7 +13,7 @@ from reportgen.kinds.explorer.options import ExplorerOptions
 from reportgen.kinds.explorer.parameters import parameter_records
 from reportgen.kinds.explorer.roster import Roster
 from reportgen.model import Explorer
-from reportgen.plugin import Kind, Results, Selection
+from reportgen.plugin import Kind, RecordSource, Results, Selection
 from reportgen.tables.comparisons import compared_pairs
 
 _TOPICS = {"adlb": "Laboratory values", "advs": "Vital signs", "adeg": "Electrocardiograms"}
@@ -60,6 +60,12 @@ def compute(selection: Selection, options: ExplorerOptions) -> Iterator[Results]
         events=events,
         parameters=parameters,
         liver=liver,
+        facts=roster.facts,
+        event_details=(
+            roster.details(RecordSource(selection.data().dataset.name), events.tables["events"].index)
+            if events
+            else pd.DataFrame()
+        ),
     )
     sizes = [(group, "N", counts[group]) for group in arms.with_total]
     yield Results(

@@ -24,6 +24,26 @@ _FIRST = {
     "COUNTRY": "Country",
     "SITEID": "Site",
 }
+_LABELS = _FIRST | {
+    "AGEGR1": "Age group",
+    "REGION1": "Region",
+    "HEIGHTBL": "Height at baseline",
+    "WEIGHTBL": "Weight at baseline",
+    "BMIBL": "BMI at baseline",
+    "RANDFL": "Randomised",
+    "ITTFL": "In the intent-to-treat population",
+    "FASFL": "In the full analysis set",
+    "SAFFL": "In the safety population",
+    "PPROTFL": "In the per-protocol population",
+    "TRTDURD": "Days of treatment",
+    "EOTSTT": "Status of treatment",
+    "DCTREAS": "Reason for stopping treatment",
+    "EOSSTT": "Status in the study",
+    "DCSREAS": "Reason for leaving the study",
+    "DTHFL": "Died",
+    "DTHCAUS": "Cause of death",
+}
+"""For standard variables that the data give no label, as a CSV file cannot."""
 _NOT_OFFERED = rf"{TREATMENT_NAMES}|U?SUBJID|STUDYID|.*DTC"
 _MOST_LEVELS = 300
 _SHOWN = 2
@@ -70,7 +90,7 @@ def _suitable(selection: Selection, data: Lookup, rows: pd.Index) -> Iterator[st
 
 def _variable(data: Lookup, name: str, rows: pd.Index, shown: bool) -> FilterVariable:
     values = data[name].iloc[rows]
-    label = _FIRST.get(name, name) if data.label(name) == name else data.label(name)
+    label = _LABELS.get(name, name) if data.label(name) == name else data.label(name)
     if not is_text(values):
         return FilterVariable(name, label, values.astype(float), None, shown)
     texts = as_text(values).fillna(MISSING)

@@ -47,7 +47,9 @@ def _record_sets(
         about.setdefault(key, {"unit": series.unit, "decimals": series.decimals}).update(facts)
 
     if selection.data(dataset).has("AVISIT"):
-        for series in by_visit(selection, options, ["CHG", "POSTBLFL", "ANRLO", "ANRHI"], dataset=dataset):
+        for series in by_visit(
+            selection, options, ["CHG", "POSTBLFL", "ANRLO", "ANRHI", "ADY"], dataset=dataset
+        ):
             facts = {"visits": list(series.visits), "limits": _limits(series), "visitNotes": series.footnotes}
             add(series, {"values": _values(roster, series)}, **facts)
     for series in measurements(selection, options, ["BASE"], dataset=dataset, worst=True):
@@ -65,7 +67,9 @@ def _values(roster: Roster, series: Series) -> pd.DataFrame:
     records = series.records
     change = after_baseline(series)["CHG"].reindex(records.index)
     visit = pd.Index(series.visits).get_indexer(pd.Index(records["visit"]))
-    return roster.by_arm(records).assign(visit=visit, value=settled(records["AVAL"]), change=settled(change))
+    return roster.by_arm(records).assign(
+        visit=visit, day=records["ADY"], value=settled(records["AVAL"]), change=settled(change)
+    )
 
 
 def _limits(series: Series) -> list[float]:
@@ -77,5 +81,5 @@ def _limits(series: Series) -> list[float]:
 def _extremes(roster: Roster, spread: pd.DataFrame, which: str) -> pd.DataFrame:
     rows = subject_extremes(spread, which).reset_index(drop=True)
     return roster.by_group(rows).assign(
-        baseline=settled(rows["baseline"]), value=settled(rows["value"]), bound=rows["bound"]
+        baseline=settled(rows["baseline"]), value=settled(rows["value"]), bound=rows["bound"], day=rows["day"]
     )

@@ -5,12 +5,19 @@ import pandas as pd
 from reportgen.charts.theme import INK, ArmStyle, arm_styles
 from reportgen.clinical.arms import TOTAL
 from reportgen.model.explorer import ExplorerGroup
-from reportgen.plugin import Selection
+from reportgen.plugin import ListingColumn, RecordSource, Selection
+from reportgen.tables.counted_records import record_fields, subject_facts
+
+
+def _labelled(fields: list[ListingColumn]) -> pd.DataFrame:
+    return pd.DataFrame({field.label: field.texts for field in fields}).reset_index(drop=True)
 
 
 class Roster:
     def __init__(self, selection: Selection) -> None:
         self.arms = selection.arms
+        # The panel reads more variables than the page shows, and must not bring their footnotes and warnings.
+        self._aside = Selection(selection.study, selection.options, selection.options.dataset or "adae")
         subjects = selection.subjects()
         self.ids, self.positions = pd.Index(subjects["subject"]), subjects.index
 
@@ -28,6 +35,14 @@ class Roster:
         return pd.DataFrame({"subject": subjects, name: places}, index=rows.index)
 
     @property
+    def facts(self) -> pd.DataFrame:
+        return _labelled(subject_facts(self._aside, list(self.ids)))
+
+    def details(self, source: RecordSource, rows: pd.Index) -> pd.DataFrame:
+        """What the panel shows of these rows of a dataset."""
+        return _labelled(record_fields(self._aside, source, rows.to_numpy())[1:])
+
+    @property
     def groups(self) -> tuple[ExplorerGroup, ...]:
         arms, styles, groups = self.arms, arm_styles(self.arms), []
         for label in arms.with_total:
@@ -37,6 +52,15 @@ class Roster:
             # A pool's subjects are drawn under their own arms, unless it stands in for those.
             drawn = label in arms.labels or not (total or set(arms.within(label)) & set(arms.groups))
             groups.append(
-                ExplorerGroup(label, within, total, drawn, style.colour, style.shape, tuple(style.dash))
+                ExplorerGroup(
+                    label,
+                    within,
+                    total,
+                    drawn,
+                    style.colour,
+                    style.shape,
+                    tuple(style.dash),
+                    arms.spans.get(label, ""),
+                )
             )
         return tuple(groups)

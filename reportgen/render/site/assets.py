@@ -14,18 +14,29 @@ _SCRIPTS = (
     *("core", "address", "navigation", "search", "chooser", "scroller", "sorting", "table", "arrow-keys"),
     *("columns", "rows", "records", "csv", "listing", "tooltip", "chart", "player", "figure"),
     *("search-vocabulary", "search-query", "listing-filters", "chart-fit", "chart-touch", "row-link"),
-    *("notes-store", "notes-view", "notes-controls", "notes-agenda"),
+    *("notes-storage", "notes-store", "notes-view", "notes-controls", "notes-agenda"),
 )
 _STYLES = ("page", "controls", "tables", "digits", "figures", "notes", "front")
 _FEATURE_SCRIPTS = {
     "who": ("counted-records", "panel", "count-marks"),
     "profiles": ("subject-set", "test-plot", "profile-export"),
 }
-_EXPLORER = ("core", "statistics", "filter", "plot", "events", "visits", "extremes", "liver", "page")
+_EXPLORER = (
+    "core",
+    "statistics",
+    "filter",
+    "plot",
+    "counts",
+    "events",
+    "visits",
+    "extremes",
+    "liver",
+    "page",
+)
 
 
 def write_assets(layout: Layout, parts: Collection[SitePart], root: Path) -> None:
-    features = (["who"] if any(part.counts for part in parts) else []) + (
+    features = (["who"] if any(part.counts or part.explorer for part in parts) else []) + (
         ["profiles"] if any(p.profiles for p in parts) else []
     )
     scripts = [*_SCRIPTS, *(["links"] if "profiles" in features else []), *features]
@@ -37,6 +48,8 @@ def write_assets(layout: Layout, parts: Collection[SitePart], root: Path) -> Non
     folder = root / "assets"
     write(folder / "site.js", _joined(layout, (f"js/{name}.js" for name in scripts)))
     write(folder / "site.css", _joined(layout, styles))
+    write(folder / "notes.html", _joined(layout, ["notes-keeper.html"]))
+    write(folder / "notes.js", _joined(layout, ["js/notes-keeper.js"]))
     write(folder / "icon.svg", _joined(layout, ["icon.svg"]))
     if layout.logo:
         write(root / logo_path(layout), layout.logo.read_bytes())

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+import pandas as pd
 from markupsafe import Markup
 
 from reportgen.model.explorer import Explorer, RecordSet
@@ -25,8 +26,15 @@ def explorer_html(explorer: Explorer, place: Place, canvas: Canvas) -> Markup:
         }
         return canvas.folder.add("records", content)
 
+    def texts_file(kind: str, texts: pd.DataFrame) -> str:
+        columns = [CodedColumn(column, missing="").packed() for _, column in texts.items()]
+        return canvas.folder.add(kind, {"labels": list(texts.columns), "columns": columns})
+
     study: dict[str, Any] = {
         "subjects": explorer.subjects,
+        "idsFile": canvas.folder.add("ids", explorer.subjects),
+        "factsFile": texts_file("facts", explorer.facts),
+        "eventDetailsFile": texts_file("details", explorer.event_details),
         "members": ChartDataset(explorer.members).packed(),
         "groups": [asdict(group) for group in explorer.groups],
         "pairs": explorer.pairs,

@@ -14,10 +14,18 @@ from tests.browser import Visit, on_disk
 from tests.render.site import sample
 from tests.studies import ARMS, small_study
 
-POOL = {"arms": {"order": list(ARMS), "control": "Placebo", "pools": {"Xanomeline": list(ARMS[1:])}}}
+POOL = {
+    "arms": {
+        "order": list(ARMS),
+        "control": "Placebo",
+        "pools": {"Xanomeline": list(ARMS[1:])},
+        "spans": {"Active": [*ARMS[1:], "Xanomeline"]},
+    }
+}
+OLD_WOMEN = ("01-701-1047", "01-701-1111")
 NASTY = '<img src=x onerror="alert(1)">|%7C&'
 TABLE = """(name) => [...document.querySelector(`table[aria-label="${name}"]`).rows]
-  .map((row) => [...row.cells].map((cell) => cell.textContent))"""
+  .filter((row) => !row.matches(".spans")).map((row) => [...row.cells].map((cell) => cell.textContent))"""
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +48,9 @@ def study(tmp_path_factory, data):
 def package(study):
     outputs = [
         study.run(kind="explorer"),
-        study.run(kind="patient_profiles", id="profiles", parameters=["K"], subjects=["01-705-1186"]),
+        study.run(
+            kind="patient_profiles", id="profiles", parameters=["K"], subjects=["01-705-1186", *OLD_WOMEN]
+        ),
     ]
     return sample.build(study.folder / "package", [ran.output for ran in outputs])
 
@@ -83,8 +93,8 @@ def assert_events_agree(heads, rows, ran):
         line = (soc, "" if not at or label in classes else label)
         lines.add(line)
         for head, group, cell in zip(heads, groups_of(heads), cells, strict=True):
-            if " minus " in group:
-                own = (engine[*line, group.split(" minus ")[0], name] for name in ("rd", "rd_low", "rd_high"))
+            if "(N=" not in head:
+                own = (engine[*line, group, name] for name in ("rd", "rd_low", "rd_high"))
                 assert cell == "{} ({}, {})".format(*(fixed(value, 1) for value in own))
             else:
                 n, size, pct = (engine[*line, group, name] for name in ("n", "N", "pct"))
@@ -192,10 +202,65 @@ def test_events_in_women_over_80_within_five_clicks_of_the_front_page(browser, p
             expect(total).to_have_text(f"{len(affected)} ({100 * len(affected) / len(women):.1f})")
             page.reload()
         total.click()
-        expect(page.locator(".counted a")).to_have_text(sorted(affected))
-        page.locator(".counted a").first.click()
+        expect(page.locator(".who .first .id")).to_have_text(sorted(affected))
+        page.locator(".who a").first.click()
         expect(page.locator(".profile h2")).to_contain_text(min(affected))
+        expect(page.locator(".subject-set")).to_contain_text(
+            f"Among the {len(affected)} subjects of Explorer"
+        )
+        page.get_by_role("button", name="Next subject").click()
+        expect(page.locator(".profile h2")).to_contain_text(sorted(affected)[1])
+        page.locator(".subject-set a").click()
+        expect(page.locator(".who .first .id")).to_have_text(sorted(affected))
+        page.get_by_role("button", name="Flag this list").click()
+        detail = visit.open("agenda.html").locator(".agenda li > p").first.text_content()
+        assert detail.startswith(
+            "Subjects with adverse events · Sex: F; Age: 81 or more · Any such event · Total · "
+        )
     assert visit.errors == visit.outside == []
+
+
+def panel(visit, state):
+    """The lines of the panel that an address opens, each by the heads of its columns."""
+    visit.page.goto("about:blank")
+    page = visit.open(f"outputs/explorer.html#{urlencode(state)}")
+    page.wait_for_selector(".who td")
+    heads, *rows = page.locator(".who tr").evaluate_all(
+        "rows => rows.map(r => [...r.cells].map(c => c.textContent))"
+    )
+    return [dict(zip(heads, row, strict=True)) for row in rows]
+
+
+def test_a_count_opens_its_records_under_spanning_heads(visit, data):
+    events = data["adae"].query("AEDECOD == 'SYNCOPE' and TRTEMFL == 'Y' and SEX == 'F'")
+    lines = panel(visit, {"f.SEX": "F", "rows": "term", "who": "SYNCOPE · Xanomeline"})
+    assert sorted(
+        (own["Subject"], own["Arm"], own["Age"], own["Day"], own["Severity"].upper()) for own in lines
+    ) == sorted(
+        (row.USUBJID, row.TRTA, f"{row.AGE:g}", f"{row.ASTDY:g}", row.AESEV) for row in events.itertuples()
+    )
+    spans = visit.page.locator(".answer .spans > *").evaluate_all(
+        "all => all.map(c => [c.textContent, c.colSpan])"
+    )
+    assert spans == [["", 2], ["Active", 3], ["", 1], ["Risk difference (95% CI) from Placebo", 3]]
+    assert visit.page.locator(".answer table [tabindex='0']").count() == 1
+    assert visit.page.locator(".add option", has_text="Died").all_text_contents() == ["Died"]
+
+    state = {"topic": "measurements", "parameter": "adlb.K", "f.AGE": "88~"}
+    values = data["adlb"].query("PARAMCD == 'K' and AGE >= 88 and AVISIT.str.strip() == 'Week 2'")
+    lines = panel(visit, state | {"who": "Week 2 · Total"})
+    assert [(own["Subject"], float(own["Day"]), float(own["Value"])) for own in lines] == sorted(
+        zip(values["USUBJID"], values["ADY"], values["AVAL"], strict=True)
+    )
+    lines = panel(visit, {"topic": "liver", "who": "Both raised (upper right) · Total"})
+    assert [own["Subject"] for own in lines] == ["01-705-1186"]
+
+
+def test_a_profile_plots_the_parameter_that_was_explored(visit):
+    state = {"topic": "measurements", "parameter": "adlb.ALT", "chart": "highest"}
+    shown(visit, state, "The highest values")
+    visit.page.get_by_role("link", name="01-705-1186").click()
+    expect(visit.page.get_by_label("Plot a test")).to_have_value("Alanine Aminotransferase (U/L)")
 
 
 def test_a_parameter_is_loaded_when_it_is_chosen(visit):

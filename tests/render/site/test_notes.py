@@ -116,6 +116,23 @@ def test_the_list_behind_a_count_is_flagged_and_opens_again_from_the_agenda(visi
     expect(page.get_by_role("button", name="Flag this list")).to_have_attribute("aria-pressed", "true")
 
 
+def test_firefox_keeps_the_notes_of_all_pages_on_disk_in_one_frame(browser, package):
+    """Chromium plays Firefox, whose pages on disk cannot see each other's storage, by having none in the page."""
+    with Visit(browser, on_disk(package), user_agent="Mozilla/5.0 Gecko/20100101 Firefox/140.0") as visit:
+        visit.context.add_init_script(
+            "if (parent === window) Storage.prototype.getItem = Storage.prototype.setItem = null"
+        )
+        for count, name in enumerate(("events", "records"), 1):
+            page = visit.open(f"outputs/{name}.html")
+            comment(page, name)
+            expect(page.locator(".note-count")).to_have_text(f"({count})")
+        expect(visit.open("agenda.html").locator(".agenda .comment")).to_have_text(["events", "records"])
+        visit.context.add_init_script("Storage.prototype.setItem = () => { throw new DOMException('Full'); }")
+        visit.open("outputs/views.html").get_by_role("button", name="Flag this view").click()
+        expect(page.get_by_role("alert")).to_contain_text("This note was not kept")
+    assert visit.errors == visit.outside == []
+
+
 def test_a_browser_that_refuses_to_keep_a_note_says_so(visit):
     visit.page.add_init_script("Storage.prototype.setItem = () => { throw new DOMException('Full'); }")
     page = visit.open("outputs/events.html")

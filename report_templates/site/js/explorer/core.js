@@ -40,15 +40,32 @@ Reportgen.explorer = (() => {
     return element("tr", { class: style }, head, ...cells.map(cell));
   }
 
-  function table(name, heads, rows) {
-    const head = heads.map((text, at) => element("th", { scope: "col", class: at ? "n" : "l" }, text));
-    const body = element("tbody");
-    for (const own of rows) body.append(own);
-    const made = element("table", { "aria-label": name }, element("thead", {}, element("tr", {}, ...head)), body);
-    return element("div", { class: "grid", role: "region", tabindex: 0, "aria-label": name }, made);
+  /** The row of heads that span their neighbours, if any do. */
+  function spanningRow(heads) {
+    const runs = [];
+    for (const { span = "" } of heads) {
+      if (runs.at(-1)?.span === span) runs.at(-1).width += 1;
+      else runs.push({ span, width: 1 });
+    }
+    const cells = runs.map(({ span, width }) => (
+      span ? element("th", { scope: "colgroup", colspan: width }, element("span", {}, span)) : element("td", { colspan: width })
+    ));
+    return runs.some(({ span }) => span) ? element("tr", { class: "spans" }, ...cells) : "";
   }
 
-  const groupHeads = ({ study, sizes }) => study.groups.map(({ label }, at) => `${label}\n(N=${number(sizes[at])})`);
+  /** A head is a text, or { label, span }. */
+  function table(name, heads, rows) {
+    const head = heads.map((own, at) => element("th", { scope: "col", class: at ? "n" : "l" }, own.label ?? own));
+    const body = element("tbody");
+    for (const own of rows) body.append(own);
+    const made = element("table", { "aria-label": name }, element("thead", {}, spanningRow(heads), element("tr", {}, ...head)), body);
+    Reportgen.arrowKeys(made);
+    return element("div", { class: "grid" }, made);
+  }
+
+  const groupHeads = ({ study, sizes }, under = "") => study.groups.map(({ label, span }, at) => (
+    { label: `${label}\n(N=${number(sizes[at])})${under && `\n${under}`}`, span }
+  ));
 
   /** links.js makes a link of such a cell or item, if the subject has a profile. */
   const subjectCell = (id) => element("td", { class: "l id" }, id);

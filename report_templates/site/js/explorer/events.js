@@ -1,8 +1,7 @@
 // The explorer's table of subjects with adverse events, by class and term.
 Reportgen.explorer.events = (() => {
-  const { address, counted, element, start } = Reportgen;
-  const { DASH, fixed, footnotes, groupHeads, heading, row, settled, share, statistics, table } = Reportgen.explorer;
-  const MOST_LISTED = 500;
+  const { address, columns, element, load } = Reportgen;
+  const { DASH, counts: opened, fixed, footnotes, groupHeads, heading, row, settled, share, statistics, table } = Reportgen.explorer;
   const SEVERITIES = { 2: "moderate or worse", 3: "severe or worse" };
 
   /** The switches that are on. One whose variable was not collected does nothing. */
@@ -50,32 +49,15 @@ Reportgen.explorer.events = (() => {
     return (one, other) => size(other) - size(one) || one.name.localeCompare(other.name, "en");
   }
 
-  /** A count that lists its subjects in a row below. */
-  function countButton({ study, sizes }, events, line, group) {
-    const text = share(line.counts[group], sizes[group]);
-    if (!line.counts[group]) return text;
-    const button = element("button", { type: "button", "aria-expanded": false }, text);
-    button.addEventListener("click", () => {
-      const [above, body] = [button.closest("tr"), button.closest("tbody")];
-      const wasOpen = button.ariaExpanded === "true";
-      body.querySelector(".counted")?.remove();
-      body.querySelector('[aria-expanded="true"]')?.setAttribute("aria-expanded", false);
-      if (wasOpen) return;
-      const { arms, label } = study.groups[group];
-      const own = line.events.filter((at) => arms.includes(events.arm[at]));
-      const ids = [...new Set(own.map((at) => study.subjects[events.subject[at]]))];
-      const cut = ids.length > MOST_LISTED ? ` The first ${MOST_LISTED} are listed; narrow the filter for the rest.` : "";
-      const list = element("tr", { class: "counted" }, element(
-        "td",
-        { colspan: above.cells.length },
-        element("p", {}, `${line.name}, ${label}: ${counted(ids.length, "subject")}, ${counted(own.length, "event")}.${cut}`),
-        element("ul", {}, ...ids.slice(0, MOST_LISTED).map((id) => element("li", { class: "id" }, id))),
-      ));
-      above.after(list);
-      button.setAttribute("aria-expanded", true);
-      start(list);
-    });
-    return button;
+  /** The events of a line that count in one group, with what the panel shows of them. */
+  async function counted({ study }, events, line, group) {
+    const details = await load(study.eventDetailsFile);
+    return {
+      rows: line.events.filter((at) => study.groups[group].arms.includes(events.arm[at])),
+      subject: events.subject,
+      labels: details.labels,
+      texts: (at) => details.columns.map((column) => columns.value(column, at)),
+    };
   }
 
   return (view, content) => {
@@ -92,20 +74,26 @@ Reportgen.explorer.events = (() => {
       const [estimate, low, high] = statistics.riskDifference(counts[one], sizes[one], counts[other], sizes[other]);
       return `${fixed(estimate, 1)} (${fixed(low, 1)}, ${fixed(high, 1)})`;
     }
-    function rowsOf(line, depth) {
-      const counts = study.groups.map((_, group) => countButton(view, content.rows.events, line, group));
+    function rowsOf(line, depth, above = "") {
+      const name = above + line.name;
+      const counts = line.counts.map((count, group) => opened.button(
+        view, { name, group, text: share(count, sizes[group]), isZero: !count }, () => counted(view, content.rows.events, line, group),
+      ));
       const style = depth < levels.length ? "strong" : depth > 1 ? "indented" : "";
       const own = row([line.name, ...counts, ...study.pairs.map((pair) => difference(line, pair))], style);
-      return [own, ...[...line.below.values()].filter(isCommon).sort(compare).flatMap((next) => rowsOf(next, depth + 1))];
+      return [own, ...[...line.below.values()].filter(isCommon).sort(compare).flatMap((next) => rowsOf(next, depth + 1, depth ? `${name} › ` : ""))];
     }
 
     const { serious, related, severity } = switches(content);
     const only = [serious && "serious", related && "related", SEVERITIES[severity]].filter(Boolean).join(", ");
     const heads = [
       levels.map((level) => (level === "soc" ? "System organ class" : "Preferred term")).join("\n"),
-      ...groupHeads(view).map((head) => `${head}\nn (%)`),
-      ...study.pairs.map(([one, other]) => `${study.groups[one].label} minus ${study.groups[other].label}\n% (95% CI)`),
+      ...groupHeads(view, "n (%)"),
+      ...study.pairs.map(([one, other]) => (
+        { label: study.groups[one].label, span: `Risk difference (95% CI) from ${study.groups[other].label}` }
+      )),
     ];
+    if (threshold > 0) view.details.push(`At least ${threshold}% in some group`);
     const absent = Object.keys(content.collected).filter((name) => !content.collected[name]);
     return [
       heading(`Subjects with adverse events${only && `: ${only}`}`),
@@ -114,7 +102,7 @@ Reportgen.explorer.events = (() => {
       footnotes([
         threshold > 0 && `Rows below ${threshold}% in every group are hidden. The rows in bold still count them.`,
         absent.length && `Not collected, and so not offered: ${absent.join(", ")}.`,
-        "Select a count to list its subjects.",
+        "Select a count to see its subjects and their events.",
         ...content.footnotes,
       ]),
     ];

@@ -1,18 +1,24 @@
 // Each subject's highest or lowest value of a parameter, against baseline.
 Reportgen.explorer.extremes = (() => {
   const { address, counted, element } = Reportgen;
-  const { DASH, bounded, chosenLine, fixed, footnotes, groupHeads, heading, nothing } = Reportgen.explorer;
+  const { DASH, bounded, chosenLine, counts, fixed, footnotes, groupHeads, heading, nothing } = Reportgen.explorer;
   const { plot, row, statistics, subjectCell, table } = Reportgen.explorer;
   const LISTED = 20;
 
-  function numbers(view, rows, plotted, word, decimals) {
+  function numbers(view, rows, plotted, word, { title, decimals }) {
     const groups = view.study.groups.map((_, group) => plotted.filter((at) => rows.group[at] === group));
     const means = (column) => groups.map((own) => {
       const { n, mean, sd } = statistics.moments(own.filter((at) => !rows.bound[at]).map((at) => column[at]));
       return n ? `${fixed(mean, decimals + 1)} (${fixed(sd, decimals + 2)})` : DASH;
     });
+    const count = (own, group) => counts.button(view, { name: "Subjects plotted", group, text: String(own.length), isZero: !own.length }, () => ({
+      rows: own,
+      subject: rows.subject,
+      labels: ["Parameter", "Day", word, "Baseline"],
+      texts: (at) => [title, String(rows.day[at] ?? ""), bounded(rows.value[at], rows.bound[at], decimals), fixed(rows.baseline[at], decimals)],
+    }));
     return table("Statistics of the extremes", ["Statistic", ...groupHeads(view)], [
-      row(["Subjects plotted", ...groups.map((own) => String(own.length))]),
+      row(["Subjects plotted", ...groups.map(count)]),
       row(["Baseline, mean (SD)", ...means(rows.baseline)]),
       row([`${word} value, mean (SD)`, ...means(rows.value)]),
     ]);
@@ -47,7 +53,7 @@ Reportgen.explorer.extremes = (() => {
       plot.legend(study.groups.filter((group) => group.drawn)),
       chart,
       chosenLine(view, chosen.map(texts).map(([baseline, value]) => `Baseline ${baseline}, ${which} ${value}`).join("; ")),
-      numbers(view, rows, plotted, word, content.decimals),
+      numbers(view, rows, plotted, word, content),
       element("h3", {}, `The ${which} values`),
       table(`The ${which} values`, ["Subject", "Arm", "Baseline", word], furthest.map((at) => (
         row([subjectCell(study.subjects[rows.subject[at]]), study.groups[rows.group[at]].label, ...texts(at)])

@@ -84,8 +84,9 @@ Reportgen.explorer.filter = (() => {
       }
       return open.get(variable);
     }
+    const isAmbiguous = (label) => study.variables.filter((own) => own.label === label).length > 1;
     add.append(...study.variables.map(({ label, name }, at) => (
-      element("option", { value: at }, label.toUpperCase() === name ? label : `${label} (${name})`)
+      element("option", { value: at }, isAmbiguous(label) ? `${label} (${name})` : label)
     )));
     add.addEventListener("change", () => {
       if (add.value) reveal(study.variables[add.value]).box.querySelector("input").focus();

@@ -1,7 +1,7 @@
 // The liver plot: peak bilirubin against peak ALT or AST, with lines that move and a chosen subject's path.
 Reportgen.explorer.liver = (() => {
   const { address, counted, element, number } = Reportgen;
-  const { bounded, chooseButton, chosenLine, fixed, footnotes, groupHeads, heading } = Reportgen.explorer;
+  const { bounded, chooseButton, chosenLine, counts: opened, fixed, footnotes, groupHeads, heading } = Reportgen.explorer;
   const { plot, row, share, subjectCell, table } = Reportgen.explorer;
   const LISTED = 50;
   const GRIP = 8; // pixels from a line within which it can be taken hold of
@@ -82,13 +82,20 @@ Reportgen.explorer.liver = (() => {
     const plotted = own.filter(hasBoth);
     const counts = study.groups.map(() => [0, 0, 0, 0]);
     for (const at of plotted) counts[rows.group[at]][quadrant(at)] += 1;
-    const totals = counts.map((four) => four.reduce((sum, count) => sum + count));
+    const totals = counts.map((four) => four.reduce((sum, size) => sum + size));
     // A subject who lacks one test is listed if the other is raised.
     const raised = own.filter((at) => isDrawn(at) && quadrant(at) < 3)
       .sort((one, other) => quadrant(one) - quadrant(other) || rows.enzyme[other] - rows.enzyme[one]);
     const days = view.chosen < 0 ? [] : [...paths.subject.keys()].filter((at) => paths.subject[at] === view.chosen);
     const chosen = own.filter((at) => rows.subject[at] === view.chosen && isDrawn(at));
     const heads = [`ALT or AST\n${unit}`, `Bilirubin\n${unit}`];
+    const count = (name, group, size, text, wanted) => opened.button(view, { name, group, text, isZero: !size }, () => ({
+      rows: plotted.filter((at) => rows.group[at] === group && (wanted === undefined || quadrant(at) === wanted)),
+      subject: rows.subject,
+      labels: [`Peak ALT or AST (${unit})`, `Peak bilirubin (${unit})`, "R ratio"],
+      texts: (at) => [...results(rows, at), fixed(rows.r[at], 1)],
+    }));
+    view.details.push(`Lines at ${lines.enzyme} and ${lines.bilirubin} ${unit}`);
     const missing = view.count - totals.at(-1);
     return [
       heading(`Peak liver tests${pattern ? `: subjects with a ${address.get("pattern")} R ratio` : ""}`),
@@ -97,8 +104,8 @@ Reportgen.explorer.liver = (() => {
       chosenLine(view, chosen.map((at) => `${study.groups[rows.group[at]].label}, R ratio ${fixed(rows.r[at], 1)}`).join("; ")),
       days.length ? table("The selected subject's path", ["Study day", ...heads], days.map((at) => row([String(paths.day[at]), ...results(paths, at)]))) : "",
       table("Subjects by quadrant", ["Quadrant, n (%)", ...groupHeads(view)], [
-        row(["Subjects plotted", ...totals.map(String)], "strong"),
-        ...QUADRANTS.map((words, at) => row([words, ...counts.map((four, group) => share(four[at], totals[group]))], "indented")),
+        row(["Subjects plotted", ...totals.map((size, group) => count("Subjects plotted", group, size, String(size)))], "strong"),
+        ...QUADRANTS.map((words, at) => row([words, ...counts.map((four, group) => count(words, group, four[at], share(four[at], totals[group]), at))], "indented")),
       ]),
       element("h3", {}, `Beyond a line: ${raised.length > LISTED ? `the first ${LISTED} of ` : ""}${number(raised.length)}`),
       raised.length ? table("Subjects beyond a line", ["Subject", "Arm", ...heads, "R ratio", "Path"], raised.slice(0, LISTED).map((at) => {

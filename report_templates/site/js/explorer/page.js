@@ -46,13 +46,16 @@ Reportgen.component(".explorer", async (root) => {
     return [parameters.get(control("parameter").value), isExtreme ? explorer.extremes : explorer.visits];
   }
 
-  let latest = 0;
+  let [latest, shown] = [0, null];
   async function update() {
     const turn = ++latest;
     const topic = (topics.find((button) => button.value === address.get("topic")) ?? topics[0]).value;
     showControls(topic);
     root.setAttribute("aria-busy", true);
-    const view = { study, ...filter.current(), chosen: study.subjects.indexOf(address.get("chosen")), drawings: [] };
+    const view = { study, ...filter.current(), chosen: study.subjects.indexOf(address.get("chosen")) };
+    // As it is presented, a view gathers what is still to draw, its counts, and the words that tell it from others.
+    Object.assign(view, { drawings: [], counts: new Map(), details: [] });
+    shown = null;
     if (!view.kept[view.chosen]) view.chosen = -1;
     const [file, present] = viewOf(topic);
     try {
@@ -65,8 +68,12 @@ Reportgen.component(".explorer", async (root) => {
         ...(view.count ? present(view, content) : [explorer.nothing("No subject meets the filter.")]),
       );
       for (const draw of view.drawings) draw();
+      answer.dataset.test = topic === "measurements" ? content.title : "";
       start(answer);
-      root.dataset.viewDetail = [answer.querySelector("h2")?.textContent, view.words].filter(Boolean).join(" · ");
+      const followed = view.chosen >= 0 && `Subject ${study.subjects[view.chosen]}`;
+      root.dataset.viewDetail = [answer.querySelector("h2")?.textContent, ...view.details, view.words, followed].filter(Boolean).join(" · ");
+      shown = view;
+      explorer.counts.show(view, answer);
     } catch (error) {
       if (turn !== latest) return;
       answer.replaceChildren(); // the numbers of the last filter must not stay under this one
@@ -80,10 +87,11 @@ Reportgen.component(".explorer", async (root) => {
     own.addEventListener("input", () => address.set({ [own.name]: own.type === "checkbox" ? (own.checked ? "yes" : "") : own.value }));
   }
   address.watch(["topic", "chosen", ...controls.map((own) => own.name), ...filter.keys], update);
+  address.watch(["who"], () => shown && explorer.counts.show(shown, answer));
 
   let width = root.clientWidth;
   addEventListener("resize", () => {
-    if (root.clientWidth !== width && answer.querySelector("canvas")) update();
+    if (root.clientWidth !== width && !address.get("who") && answer.querySelector("canvas")) update();
     width = root.clientWidth;
   });
 });

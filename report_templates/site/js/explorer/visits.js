@@ -1,7 +1,7 @@
 // A parameter by visit: boxes, means or each subject's line, above the table of their numbers.
 Reportgen.explorer.visits = (() => {
   const { address, element, number } = Reportgen;
-  const { DASH, chosenLine, fixed, footnotes, groupHeads, heading, nothing, plot, row, statistics, table } = Reportgen.explorer;
+  const { DASH, chosenLine, counts, fixed, footnotes, groupHeads, heading, nothing, plot, row, statistics, table } = Reportgen.explorer;
   const MOST_LINES = 300;
   const FURTHEST = 20;
 
@@ -117,7 +117,14 @@ Reportgen.explorer.visits = (() => {
     return [element("div", { class: "plots" }, ...panels), chosenLine(view)];
   }
 
-  function numbers(view, visits, decimals) {
+  function numbers(view, visits, { title, decimals, rows: { values } }) {
+    const shown = (value) => (value === null ? "" : fixed(value, decimals));
+    const count = (name, { n, records }, group) => counts.button(view, { name, group, text: String(n), isZero: !n }, () => ({
+      rows: records,
+      subject: values.subject,
+      labels: ["Parameter", "Day", "Value", "Change"],
+      texts: (at) => [title, String(values.day[at] ?? ""), shown(values.value[at]), shown(values.change[at])],
+    }));
     const pair = (one, other, places) => `${fixed(one, places)}, ${fixed(other, places)}`;
     const formats = {
       "Mean (SD)": ({ mean, sd }) => `${fixed(mean, decimals + 1)} (${fixed(sd, decimals + 2)})`,
@@ -126,15 +133,15 @@ Reportgen.explorer.visits = (() => {
       "Min, max": ({ min, max }) => pair(min, max, decimals),
     };
     return table("Statistics by visit", ["Visit", ...groupHeads(view)], visits.flatMap(({ name, groups }) => [
-      row([`${name}, n`, ...groups.map(({ n }) => String(n))], "strong"),
+      row([`${name}, n`, ...groups.map((own, group) => count(name, own, group))], "strong"),
       ...Object.entries(formats).map(([label, text]) => row([label, ...groups.map((own) => (own.n ? text(own) : DASH))], "indented")),
     ]));
   }
 
   const CHARTS = new Map([
-    ["", [boxes, "Box: quartiles (SAS definition 5) and median. Marker: mean. Whiskers: the furthest values within 1.5 box lengths."]],
-    ["means", [means, "Bars: one standard error on each side of the mean."]],
-    ["lines", [lines, "Each line joins one subject's values at the scheduled visits."]],
+    ["", [boxes, "Boxes", "Box: quartiles (SAS definition 5) and median. Marker: mean. Whiskers: the furthest values within 1.5 box lengths."]],
+    ["means", [means, "Means", "Bars: one standard error on each side of the mean."]],
+    ["lines", [lines, "Each subject's line", "Each line joins one subject's values at the scheduled visits."]],
   ]);
 
   return (view, content) => {
@@ -148,7 +155,8 @@ Reportgen.explorer.visits = (() => {
     const chosen = view.chosen < 0 ? [] : visits.flatMap(({ groups }, place) => (
       groups.at(-1).records.filter((at) => rows.subject[at] === view.chosen).map((at) => [place, values[at]])
     ));
-    const [draw, note] = CHARTS.get(address.get("chart")) ?? CHARTS.get("");
+    const [draw, words, note] = CHARTS.get(address.get("chart")) ?? CHARTS.get("");
+    view.details.push(words);
     const series = {
       visits, rows, values, change, chosen,
       x: plot.categories(visits.map((visit) => visit.name)),
@@ -162,7 +170,7 @@ Reportgen.explorer.visits = (() => {
     return [
       name,
       ...draw(view, series),
-      numbers(view, visits, content.decimals),
+      numbers(view, visits, content),
       footnotes([`${note} Visits are evenly spaced. SD: standard deviation.`, limits, ...content.visitNotes]),
     ];
   };
