@@ -121,13 +121,21 @@ def test_a_best_response_opens_the_assessments(small):
 
 
 def test_a_geometric_mean_opens_each_titre_and_what_it_counts_as(small):
-    adis = "USUBJID,PARAMCD,PARAM,AVISIT,AVISITN,ADY,AVAL,ALLOQ\nS1,T,Titre,Day 29,2,29,4,10\nS3,T,Titre,Day 29,2,30,80,10"
+    adis = """
+        USUBJID,PARAMCD,PARAM,AVISIT,AVISITN,ADY,AVAL,ALLOQ
+        S1,T,Titre,Day 29,2,29,4,10
+        S3,T,Titre,Day 29,2,30,80,10
+    """
     ran = small({"arms": {"control": "Placebo"}}, adsl=ADSL, adis=adis).run(kind="geometric_means")
     assert opened(ran, "Zorbex (N=4)", 1, "Value", "Counts as") == [["S1", "4", "5"], ["S3", "80", "80"]]
 
 
 def test_a_visit_opens_when_it_was_due_and_done(small):
-    adsl = "USUBJID,TRT01A,TRTSDT,EOSSTT,EOSDT\nS0,A,2024-01-01,COMPLETED,2024-03-01\nS1,A,2024-01-02,COMPLETED,2024-03-01"
+    adsl = """
+        USUBJID,TRT01A,TRTSDT,EOSSTT,EOSDT
+        S0,A,2024-01-01,COMPLETED,2024-03-01
+        S1,A,2024-01-02,COMPLETED,2024-03-01
+    """
     advs = "USUBJID,PARAMCD,AVISIT,ADT,AVAL\nS0,P,Week 2,2024-01-16,60"
     ran = small(adsl=adsl, advs=advs).run(kind="completeness", parts="visits", schedule={"Week 2": 15})
     assert opened(ran, "Week 2 (day 15)", 1, "Status", "Due", "Done on day") == [
@@ -137,7 +145,13 @@ def test_a_visit_opens_when_it_was_due_and_done(small):
 
 
 def test_a_benefit_or_harm_opens_the_count_of_its_source_and_subgroup(small):
-    adsl = "USUBJID,TRT01P,TRT01A,SEX\nS0,Placebo,Placebo,F\nS1,Zorbex,Zorbex,F\nS2,Placebo,Zorbex,M\nS3,Zorbex,Zorbex,M"
+    adsl = """
+        USUBJID,TRT01P,TRT01A,SEX
+        S0,Placebo,Placebo,F
+        S1,Zorbex,Zorbex,F
+        S2,Placebo,Zorbex,M
+        S3,Zorbex,Zorbex,M
+    """
     adae = "USUBJID,AEDECOD,TRTEMFL,ASTDY\nS1,Rash,Y,3\nS2,Rash,Y,5\nS3,Rash,Y,8\nS3,Itch,Y,9"
     table = {"kind": "ae_table", "levels": "AEDECOD"}
     ran = small({"arms": {"variable": "TRT01A", "control": "Placebo"}}, adsl=adsl, adae=adae).run(

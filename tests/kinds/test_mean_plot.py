@@ -16,6 +16,21 @@ ADEG = "USUBJID,PARAMCD,AVISIT,AVISITN,AVAL\n" + "\n".join(
 )
 
 
+@pytest.mark.parametrize(
+    ("lacking", "heads"), [(0, {"Subjects"}), (1, {"Subjects: SYSBP", "Subjects: DIABP"})]
+)
+def test_counts_that_two_tests_share_stand_once(small, lacking, heads):
+    lines = [f"{subject},{code},Week 1,1,90" for code in ("SYSBP", "DIABP") for subject in range(1, 6)]
+    advs = "\n".join(["USUBJID,PARAMCD,AVISIT,AVISITN,AVAL", *lines[lacking:]])
+    (figure,) = (
+        small(adsl=ADSL, advs=advs)
+        .run(kind="mean_plot", dataset="advs", parameters=["SYSBP", "DIABP"])
+        .figures
+    )
+    texts = {text for rows in figure.data.values() if "text" in rows for text in rows["text"]}
+    assert {text for text in texts if text.startswith("Subjects")} == heads
+
+
 def test_pilot_blood_pressure_by_arm(pilot):
     ran = pilot.run(kind="mean_plot", animate={"by": "arm", "seconds": 1}, **PRESSURE)
     week = {"parameter": "SYSBP", "visit": "Week 24"}

@@ -1,7 +1,7 @@
-// Runs in the hidden frame of notes-storage.js, and keeps the notes of all the package's pages in its own storage.
-(() => {
+// In the hidden frame of notes-storage.js, keeps the notes of all the package's pages in that frame's own storage.
+Reportgen.isNotesKeeper = (() => {
   // A hosted package has no need of this, and must not hand its notes to a site that frames it.
-  if (location.protocol !== "file:" || parent === window) return;
+  if (location.protocol !== "file:" || parent === window || location.search !== "?keeper") return false;
   let key = null;
 
   /** Store any `text`, where null is none, and answer with what is stored. */
@@ -24,4 +24,5 @@
     answer(data);
   });
   addEventListener("storage", (event) => key && [key, null].includes(event.key) && answer({}));
+  return true;
 })();

@@ -32,9 +32,9 @@ Reportgen.notesStorage = (() => {
     return { read, change, ready: Promise.resolve(), refused: () => refused };
   }
 
-  /** Every page frames the same file, notes-keeper.html, and holds a copy of what that stores. */
+  /** Every page frames the same file, in which notes-keeper.js answers, and holds a copy of what that stores. */
   function framed(key, changed) {
-    const frame = Reportgen.element("iframe", { src: `${Reportgen.base}assets/notes.html`, hidden: "", title: "Storage of notes" });
+    const frame = Reportgen.element("iframe", { src: `${Reportgen.base}agenda.html?keeper`, hidden: "", title: "Storage of notes" });
     const waiting = [];
     let [text, refused, answered, turn] = [null, false, false, 0];
     let resolve;
@@ -75,5 +75,6 @@ Reportgen.notesStorage = (() => {
   }
 
   // Firefox gives each file on disk a storage of its own.
-  return location.protocol === "file:" && navigator.userAgent.includes("Firefox/") ? framed : direct;
+  const isApart = location.protocol === "file:" && navigator.userAgent.includes("Firefox/");
+  return isApart && !Reportgen.isNotesKeeper ? framed : direct;
 })();

@@ -37,6 +37,7 @@ Reportgen.drawRows = (() => {
 })();
 
 // Browsers break lines at hyphens, which makes dates and codes hard to read in a narrow column.
+// A date's study day follows a space that does not break, so the two are one word.
 Reportgen.component("td.l, td.c", (cell) => {
-  if (/^\S{1,20}$/.test(cell.textContent) && cell.textContent.includes("-")) cell.classList.add("whole-word");
+  if (/^[^ \n]{1,20}$/.test(cell.textContent) && cell.textContent.includes("-")) cell.classList.add("whole-word");
 });

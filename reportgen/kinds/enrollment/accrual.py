@@ -98,8 +98,8 @@ def over_time(selection: Selection, options: EnrollmentOptions, date: str) -> Ac
         table.row(period, {"period": period}, "{n}")
     undated = int(subjects[date].isna().sum())
     label = DATES.get(date) or selection.data("adsl").label(date)
-    label = f"the {label.lower()}" if date in DATES else label
-    notes = [f"Subjects are counted by {label}. The table counts them to the end of each period."]
+    words = f"the {label.lower()}" if date in DATES else label
+    notes = [f"Subjects are counted by {words}. The table counts them to the end of each period."]
     if options.target and options.target[0].date:
         notes.append("The target rises evenly between its milestones, from zero before the first subject.")
     return Accrual(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from reportgen.charts import text
 from reportgen.charts.drawing import at
-from reportgen.charts.margins import table_margin
+from reportgen.charts.margins import key_depth, table_margin
 from reportgen.charts.theme import DASHES, LINE, MUTED, RULE, SOLID, arm_styles
 from reportgen.kinds.mean_plot.options import WHISKERS, MeanOptions
 from reportgen.kinds.mean_plot.results import Means, numbered_visits, short_name
@@ -35,7 +35,11 @@ def figure(results: Means, points: pd.DataFrame, selection: Selection, options: 
     heads = (list(names.values()) if len(group) > 1 else ["Subjects"]) if one_arm else list(arms.groups)
     tabled = options.counts == "table"
     width = (864 if options.orientation == "landscape" else 652) - table_margin(heads if tabled else [])
-    depth = 0 if one_arm or not tabled else LINE * len(group) * (len(arms.groups) + 1.3)
+    # Tests that are taken together, as the two blood pressures are, need their counts only once.
+    counted = names
+    if not options.animate and selection.whole is selection and _have_same_counts(points, len(names)):
+        counted = dict(list(names.items())[:1])
+    depth = 0 if one_arm or not tabled else LINE * len(counted) * (len(arms.groups) + 1.3)
     visits, times = list(results.times), _places(results, selection, options, width)
     gap = float(np.diff(times).min()) if len(visits) > 1 else 1.0
     x = Axis(times[0] - gap / 2, times[-1] + gap / 2, length=round(width))
@@ -107,21 +111,28 @@ def figure(results: Means, points: pd.DataFrame, selection: Selection, options: 
             ("Subjects" if len(group) > 1 else ""),
         )
     else:
-        for code, name in names.items():
+        for code, name in counted.items():
             rows = counts[points["parameter"] == code]
             below.table(
-                rows.assign(row=rows["arm"]), heads, f"Subjects: {name}" if len(group) > 1 else "Subjects"
+                rows.assign(row=rows["arm"]), heads, f"Subjects: {name}" if len(counted) > 1 else "Subjects"
             )
     items = arm_items(drawing, lines=len(group) == 1)
-    if len(group) > 1:
-        items += [
+    key = []
+    if len(group) > 1:  # the tests have a line of the key to themselves, under that of the arms
+        tests = [
             KeyItem(name, MUTED, "circle", dashes[name], not place % 2) for place, name in enumerate(dashes)
         ]
-    whole = alt.layer(*layers, *below.layers, *key_layers(drawing, items, x.length)).properties(
+        key = key_layers(drawing, tests, x.length)
+        key += key_layers(drawing, items, x.length, 6 + key_depth(tests, x.length))
+    whole = alt.layer(*layers, *below.layers, *(key or key_layers(drawing, items, x.length))).properties(
         width=x.length, height=y.length
     )
     alt_text = f"{title} of {results.subtitle}, by visit. The table gives the numbers."
     return drawing.figure(whole, alt_text=alt_text, animate=options.animate)
+
+
+def _have_same_counts(points: pd.DataFrame, parameters: int) -> bool:
+    return bool(points.groupby(["arm", "visit", "n"], observed=True).size().eq(parameters).all())
 
 
 def _places(results: Means, selection: Selection, options: MeanOptions, width: float) -> np.ndarray:

@@ -178,7 +178,8 @@ def _pages(lanes: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         size = math.ceil(len(own) / math.ceil(len(own) / _MOST_LANES))
         for start in range(0, len(own), size):
             part = own.iloc[start : start + size]
-            yield f"{arm}: subjects {start + 1} to {start + len(part)} of {len(own)}", part
+            which = f": subjects {start + 1} to {start + len(part)} of {len(own)}" if size < len(own) else ""
+            yield f"{arm}{which}", part
 
 
 def _figure(lanes: pd.DataFrame, drawing: Drawing, x: Axis, step: float, options: SwimmerOptions) -> Any:

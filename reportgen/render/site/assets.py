@@ -14,7 +14,7 @@ _SCRIPTS = (
     *("core", "address", "navigation", "search", "chooser", "scroller", "sorting", "table", "arrow-keys"),
     *("columns", "rows", "records", "csv", "listing", "tooltip", "chart", "player", "figure"),
     *("search-vocabulary", "search-query", "listing-filters", "chart-fit", "chart-touch", "row-link"),
-    *("notes-storage", "notes-store", "notes-view", "notes-controls", "notes-agenda"),
+    *("notes-keeper", "notes-storage", "notes-store", "notes-view", "notes-controls", "notes-agenda"),
 )
 _STYLES = ("page", "controls", "tables", "digits", "figures", "notes", "front")
 _FEATURE_SCRIPTS = {
@@ -48,8 +48,6 @@ def write_assets(layout: Layout, parts: Collection[SitePart], root: Path) -> Non
     folder = root / "assets"
     write(folder / "site.js", _joined(layout, (f"js/{name}.js" for name in scripts)))
     write(folder / "site.css", _joined(layout, styles))
-    write(folder / "notes.html", _joined(layout, ["notes-keeper.html"]))
-    write(folder / "notes.js", _joined(layout, ["js/notes-keeper.js"]))
     write(folder / "icon.svg", _joined(layout, ["icon.svg"]))
     if layout.logo:
         write(root / logo_path(layout), layout.logo.read_bytes())

@@ -250,7 +250,7 @@ def test_a_count_opens_its_records_under_spanning_heads(visit, data):
     values = data["adlb"].query("PARAMCD == 'K' and AGE >= 88 and AVISIT.str.strip() == 'Week 2'")
     lines = panel(visit, state | {"who": "Week 2 · Total"})
     assert [(own["Subject"], float(own["Day"]), float(own["Value"])) for own in lines] == sorted(
-        zip(values["USUBJID"], values["ADY"], values["AVAL"], strict=True)
+        zip(values["USUBJID"], values["ADY"], values["AVAL"].round(1), strict=True)
     )
     lines = panel(visit, {"topic": "liver", "who": "Both raised (upper right) · Total"})
     assert [own["Subject"] for own in lines] == ["01-705-1186"]

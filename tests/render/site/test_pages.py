@@ -83,7 +83,7 @@ def test_a_chart_loads_no_address_and_a_broken_one_shows_its_picture(browser, tm
     sample.build(tmp_path, [sample.output("odd", *blocks)])
     with Visit(browser, on_disk(tmp_path)) as visit:
         page = visit.open("outputs/odd.html")
-        page.wait_for_selector(".chart.drawn", state="attached")
+        page.wait_for_selector(".chart.drawn[role=img][aria-label]", state="attached")
         expect(page.locator(".still").last).to_be_visible()
     assert not [address for address in visit.requests if address.endswith(("rows.json", "mark.png"))]
 
