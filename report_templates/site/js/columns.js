@@ -27,7 +27,7 @@ Reportgen.columns = (() => {
   /** An object with the same keys and changed values. */
   const mapped = (object, change) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, change(v)]));
 
-  /** One subject's rows of a chart's dataset in a shard of profiles, as new objects (render/site/profiles.py). */
+  /** One subject's rows of a chart's dataset in a shard of subjects, as new objects. */
   function ofSubject({ starts, rows }, at) {
     const decoded = mapped(rows, ({ values, base64 }) => {
       const { buffer } = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
