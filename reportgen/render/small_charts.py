@@ -100,7 +100,9 @@ def parts(chart: SmallChart, width: float) -> Iterator[ChartPart]:
             yield ChartLine(points, series.colour, 1.2)
         yield marks(series, points, 2 if chart.y.title else 2.6)
     for series in chart.series:
-        for across, up, label in dict.fromkeys((x(a), y(b), label) for a, b, label in series.cases):
+        # Cases that would hide each other are drawn once.
+        cases = {(x(a) // 4, y(b) // 4): (x(a), y(b), label) for a, b, label in series.cases}
+        for across, up, label in cases.values():
             ring = _circle(across, up, 7)
             yield ChartLine([*ring, ring[0]], _ALERT, 1.4)
             yield marks(series, [(across, up)], 3.8)

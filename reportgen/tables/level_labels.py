@@ -32,7 +32,7 @@ def _label(test: str, found: Outliers, recorded: set[str]) -> LevelLabel:
         for level in criteria.levels:
             if worded(criteria, level, found.unit) == found.label:
                 unit = _MULTIPLES.get(criteria.basis) or _as_recorded(test, found.unit, recorded)
-                return LevelLabel(_text(criteria, level, unit), level.sign in ">≥")
+                return LevelLabel(_text(test, criteria, level, unit), level.sign in ">≥")
     return LevelLabel(found.label, not {"<", "≤"} & set(found.label))
 
 
@@ -45,8 +45,9 @@ def _as_recorded(test: str, standard: str, recorded: set[str]) -> str:
     return standard
 
 
-def _text(criteria: Criteria, level: Level, unit: str) -> str:
-    bounds = [bound for own in criteria.levels for bound in (own.bound, own.women) if bound is not None]
+def _text(test: str, criteria: Criteria, level: Level, unit: str) -> str:
+    alike = [own for each in STANDARD[test] if each.basis == criteria.basis for own in each.levels]
+    bounds = [bound for own in alike for bound in (own.bound, own.women) if bound is not None]
     decimals = max(len(f"{bound:.12g}".partition(".")[2]) for bound in bounds)
     amount, upwards = f"{abs(level.bound):,.{decimals}f}", level.sign in ">≥"
     if criteria.basis in ("change", "percent_change"):
