@@ -17,6 +17,7 @@ from reportgen.builder.outputs.outline import outline
 from reportgen.builder.outputs.run import run
 from reportgen.model import Table
 from reportgen.render import site
+from reportgen.render.pdf.brief.tables import set_table
 from tests.browser import Visit, chromium, served
 from tests.studies import ARMS
 
@@ -405,3 +406,13 @@ def test_a_high_value_is_not_hidden_by_a_low_one_of_the_same_test(small):
         S2,K,Potassium,mmol/L,Week 4,29,6.8"""
     rows = Written(small(adsl="USUBJID,TRT01A,SAFFL\nS1,A,Y\nS2,B,Y", adlb=adlb)).rows("Laboratory signals")
     assert sorted(">" in label for label in rows) == [False, True]
+
+
+def test_with_too_many_arms_for_the_page_the_total_is_printed(small):
+    adsl = pd.DataFrame(
+        {"USUBJID": range(40), "TRT01A": [f"Arm {at % 20}" for at in range(40)], "DTHFL": "Y"}
+    )
+    deaths = Written(small(adsl=adsl)).topics["Deaths"]
+    piece, _, only_total = set_table(deaths, [0], True, 518, 8)
+    assert only_total and [head.text for head in piece.panel.heads] == ["Subjects", "Total\n(N=40)"]
+    assert [cell.text for line in piece.lines() for cell in line.cells] == ["Died", "40 (100.0)"]

@@ -11,7 +11,7 @@ HIGH = "arm == 'Xanomeline High Dose' and versus == 'Placebo'"
 
 @pytest.fixture(scope="module")
 def package(tmp_path_factory):
-    only = "efficacy,baseline,adas-ancova,adas-mmrm,cibic"
+    only = "baseline,adas-ancova,adas-mmrm,cibic"
     return build(demo.write("csr", tmp_path_factory.mktemp("csr")), formats="html", only=only).folder
 
 
@@ -34,4 +34,4 @@ def test_published_values(package, output, rows, expected):
 
 
 def test_the_text_quotes_the_primary_analysis(package):
-    assert ">0.245</a>" in (package / "outputs/efficacy.html").read_text(encoding="utf-8")
+    assert ">0.245</a>" in (package / "outputs/adas-ancova.html").read_text(encoding="utf-8")

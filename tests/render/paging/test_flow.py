@@ -208,7 +208,9 @@ def test_a_span_stays_in_one_panel_if_it_fits_and_else_repeats_over_whole_groups
     panels = spanning_heads(samples.dose_table(1, [f"{dose} mg" for dose in range(12)]))
     assert len(panels) > 1
     assert [spans[0][0] for spans, _ in panels] == ["Drug A"] * len(panels)
-    assert [head for _, groups in panels for head in groups][1:] == [(f"{dose} mg", 2) for dose in range(12)]
+    assert [head for _, groups in panels for head in groups][1:] == [
+        (f"{dose}\xa0mg", 2) for dose in range(12)
+    ]
 
 
 def test_a_group_ends_with_its_span_and_spans_over_no_group_need_no_tier_of_their_own():
