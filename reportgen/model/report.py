@@ -151,7 +151,7 @@ APPENDICES = "Appendices"
 class Identity:
     """What every page says of the package. Dates are ISO text; any field but `study` may be empty.
 
-    `edition` is a whole phrase, such as "Open session: arms pooled". `date` is the only clock that a renderer
+    `edition` is a whole phrase, such as "Open edition: arms pooled". `date` is the only clock that a renderer
     may use, so that the same inputs give the same bytes.
     """
 
@@ -184,7 +184,7 @@ class Report:
     """The whole package, less the outputs' content.
 
     `about` is text for the cover and the front page. `appendices` are unnumbered outputs that follow the
-    sections, with no results file: the data notes and the build record.
+    sections, with no results file: the data checks, the data notes and the build record.
     """
 
     identity: Identity

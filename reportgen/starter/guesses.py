@@ -18,9 +18,8 @@ from reportgen.data.tables import is_text
 from reportgen.errors import InputError
 from reportgen.starter import design
 from reportgen.starter.control import control
-from reportgen.starter.doses import dose_groups, in_rising_order
+from reportgen.starter.doses import DOSE_WORDS, dose_groups, in_rising_order
 
-_DOSE_WORDS = ("low", "mid", "middle", "medium", "high")
 _NAMES_A_LIST = r"rand|unblind|alloc|ivrs|iwrs|\birt"
 _NAMES_AN_ARM = r"ARM|TRT|TREAT|ALLOC|ASSIGN|GROUP"
 _LIST_COLUMNS, _MOST_ARMS = 8, 20
@@ -47,7 +46,7 @@ def arms(study: Study) -> dict[str, Any]:
     labels = treatments(study)
     first = control(labels)[0]
     ranks = {
-        label: [at for at, word in enumerate(_DOSE_WORDS) if re.search(rf"(?i)\b{word}\b", label)]
+        label: [at for at, word in enumerate(DOSE_WORDS) if re.search(rf"(?i)\b{word}\b", label)]
         for label in labels
     }
     order = in_rising_order(sorted(labels, key=lambda label: (label != first, ranks[label])))

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from reportgen.builder.brief.sources import SourceOutput, Sources
+from reportgen.builder.brief.sources import SourceOutput, SourcesByTopic
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.study import Study
 from reportgen.config.options import Options
@@ -27,7 +27,7 @@ class Draft:
     """One topic as it is written: the selections that it made, the outputs that it cites, its numbers and charts."""
 
     study: Study
-    sources: Sources
+    sources: SourcesByTopic
     selections: list[Selection] = field(default_factory=list)
     cited: list[str] = field(default_factory=list)
     numbers: list[pd.DataFrame] = field(default_factory=list)

@@ -29,7 +29,7 @@ class SourceOutput:
         return {key: getattr(self.options, key) for key in ("dataset", "variables", "period")}
 
 
-Sources = Mapping[str, tuple[SourceOutput, ...]]
+SourcesByTopic = Mapping[str, tuple[SourceOutput, ...]]
 """The outputs of each topic, in the report's order."""
 
 
@@ -99,7 +99,7 @@ _RULES: dict[str, Callable[[Any], bool]] = {
 }
 
 
-def sources_among(outputs: Iterable[Planned]) -> Sources:
+def sources_among(outputs: Iterable[Planned]) -> SourcesByTopic:
     """An output of some of the subjects, of one period or of other groups has other numbers, and is no source."""
     whole = [
         SourceOutput(planned.heading.id, own.model_copy(update=_LOOKS))
@@ -115,7 +115,7 @@ def sources_among(outputs: Iterable[Planned]) -> Sources:
     }
 
 
-def headings_of(sources: Sources, outputs: Sequence[Planned], checks: Heading) -> dict[str, Heading]:
+def headings_of(sources: SourcesByTopic, outputs: Sequence[Planned], checks: Heading) -> dict[str, Heading]:
     """The headings of the sources and of the appendix of data `checks`, by id."""
     ids = {own.id for found in sources.values() for own in found}
     return {own.heading.id: own.heading for own in outputs if own.heading.id in ids} | {checks.id: checks}

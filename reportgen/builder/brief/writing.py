@@ -8,7 +8,7 @@ import pandas as pd
 
 from reportgen.builder.brief import events, laboratory, subjects
 from reportgen.builder.brief.drafting import Draft, NotShownError
-from reportgen.builder.brief.sources import Sources
+from reportgen.builder.brief.sources import SourcesByTopic
 from reportgen.builder.outputs.concealment import concealed_numbers, concealed_warnings
 from reportgen.clinical.checks.registry import CHECKS
 from reportgen.clinical.study import Study
@@ -68,7 +68,7 @@ The counts of deaths, of serious events and of liver cases, what is new, and the
 """
 
 
-def write_brief(study: Study, name: str, sources: Sources, checks: str) -> tuple[Brief, pd.DataFrame]:
+def write_brief(study: Study, name: str, sources: SourcesByTopic, checks: str) -> tuple[Brief, pd.DataFrame]:
     """The brief and its results. `checks` is the id of the appendix of data checks."""
     topics: dict[str, BriefTopic] = {}
     charts: list[SmallChart] = []

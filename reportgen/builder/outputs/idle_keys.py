@@ -1,4 +1,7 @@
-"""Finds the keys that an output was given and that had no effect, so that each gets a warning."""
+"""Finds the keys that an output was given and that had no effect, so that each gets a warning.
+
+Some are looked for only in built-in kinds, as a plug-in may use a key in a way that cannot be seen from here.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -6,6 +9,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
+from reportgen.builder.outputs.registry import is_built_in
 from reportgen.charts.frames import Sketch
 from reportgen.clinical.arms import TOTAL
 from reportgen.clinical.selection import Selection
@@ -55,11 +59,6 @@ def _is_given(block: Any, key: str) -> bool:
     return not rest or _is_given(getattr(block, name), rest)
 
 
-def _is_built_in(options: Options) -> bool:
-    """A plug-in may give a key a meaning of its own, or use it in a way that cannot be seen from here."""
-    return type(options).__module__.startswith("reportgen.kinds.")
-
-
 def _counts_subjects(selection: Selection) -> bool:
     return selection.study.has_denominators and "arms" in selection.applied
 
@@ -71,7 +70,7 @@ def _of_records(selection: Selection) -> Reasons:
     if "arms" not in selection.applied:
         why = "what it shows does not come from subjects' records"
         yield "population.where", why
-        if _is_built_in(options):
+        if is_built_in(options.kind):
             yield "timepoints", why
         if "dataset" not in selection.applied and not any(
             data.used for data in selection.datasets.values() if not data.dataset.is_subject_level
@@ -108,7 +107,7 @@ def _of_animation(options: Options, blocks: Sequence[Block]) -> Reasons:
 
 def _of_comparisons(selection: Selection, numbers: pd.DataFrame) -> Reasons:
     options, statistics = selection.options, set(numbers["statistic"].unique())
-    if "arms" not in selection.applied or not _is_built_in(options):
+    if "arms" not in selection.applied or not is_built_in(options.kind):
         return
     if len(selection.arms.labels) == 1:
         yield from ((key, "there is only one arm") for key in options.keys_for_several_arms)
@@ -130,7 +129,7 @@ def _of_groups(selection: Selection, blocks: Sequence[Block], numbers: pd.DataFr
     spans = {head for group, head in arms.spans.items() if group in has_data}
     if own.spans and spans and spans.isdisjoint(heads):
         yield "arms.spans", "it has no table with the arms as its columns or rows"
-    if not _is_built_in(options):
+    if not is_built_in(options.kind):
         return
     is_summary = selection.data().dataset.key is None  # a footnote says which pools it lacks
     if (
@@ -157,6 +156,6 @@ def _warn_of_variables(selection: Selection) -> None:
             )
 
 
-def is_one(warning: str) -> bool:
+def is_about_an_idle_key(warning: str) -> bool:
     """Whether a warning is about a key that had no effect."""
     return warning.startswith("`") and " has no effect" in warning

@@ -134,7 +134,9 @@ def run(
     if planned.guide:  # nobody wrote its keys, and only three of the guide's displays speak on the front page
         facts = computed.facts if planned.guide in ("T5", "T6", "T7") else ()
         computed = replace(
-            computed, facts=facts, warnings=tuple(w for w in computed.warnings if not idle_keys.is_one(w))
+            computed,
+            facts=facts,
+            warnings=tuple(w for w in computed.warnings if not idle_keys.is_about_an_idle_key(w)),
         )
     output, numbers = concealed_output(study, computed.output), concealed_numbers(study, computed.numbers)
     warnings = concealed_warnings(study, computed.warnings)

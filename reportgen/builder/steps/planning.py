@@ -10,7 +10,7 @@ import pandas as pd
 
 from reportgen import cache, limits, places
 from reportgen.builder.blobs import Blob, names_below
-from reportgen.builder.brief.sources import Sources, headings_of, sources_among
+from reportgen.builder.brief.sources import SourcesByTopic, headings_of, sources_among
 from reportgen.builder.outputs import registry
 from reportgen.builder.outputs.concealment import concealed_config
 from reportgen.builder.outputs.fda import as_the_data_allow
@@ -195,7 +195,9 @@ def _checks_job(heading: Heading, shared: str) -> Job:
     )
 
 
-def _brief_job(outlined: Outline, sources: Sources, report: Report, config: Config, shared: str) -> Job:
+def _brief_job(
+    outlined: Outline, sources: SourcesByTopic, report: Report, config: Config, shared: str
+) -> Job:
     """An output may have the id `brief`, which was never reserved."""
     name = "_brief" if any(planned.heading.id == "brief" for planned in outlined.outputs) else "brief"
     order = name, sources, report.appendices[0].id

@@ -12,10 +12,9 @@ from reportgen.render.paging import pictures
 from reportgen.render.paging.pages import Body, Item, Paragraph, PrintedPage, Prose, Slice, Strip, Typesetter
 from reportgen.render.paging.panels import panels_of
 from reportgen.render.paging.rows import Rows
-from reportgen.render.paging.text import LEADING
+from reportgen.render.paging.text import LEADING, TOLERANCE
 from reportgen.render.paging.titles import notes, paragraph, titles
 
-_SLACK = 1e-6
 _BLOCK_GAP = 10.0
 _SMALL_GAP = 4.0
 _NOTES_SHARE = 0.3
@@ -160,7 +159,7 @@ class _Flow:
 
     def put(self, *items: Item, gap: float = _BLOCK_GAP) -> None:
         """Places items that belong together, on the next page if they do not fit on this one."""
-        if not self.fresh and _height(items) > self.room(gap) + _SLACK:
+        if not self.fresh and _height(items) > self.room(gap) + TOLERANCE:
             self._turn()
         self._stack(items, self.y if self.fresh else self.y + gap)
 
@@ -183,7 +182,7 @@ class _Flow:
             # The figure gives up a little of its size if that lets the table of its numbers share the page.
             room = self.room() - _BLOCK_GAP - self._whole_height(following)
             tighter = pictures.strips(files, self.body.width, self.page, room, pictures.READABLE, most)
-            if _height(tighter) + pictures.GAP * (len(tighter) - 1) <= room + _SLACK:
+            if _height(tighter) + pictures.GAP * (len(tighter) - 1) <= room + TOLERANCE:
                 strips = tighter
         for at, strip in enumerate(strips):
             self.put(strip, gap=pictures.GAP if at else _BLOCK_GAP)
@@ -246,7 +245,7 @@ class _Flow:
 
     def _keep_whole(self, height: float, wide: bool) -> None:
         """Starts a new page for a table that would be cut badly here."""
-        if self.fresh or height <= self.room() + _SLACK:
+        if self.fresh or height <= self.room() + TOLERANCE:
             return
         after_figure = isinstance(self.pages[-1].items[-1][1], Strip)
         small = height <= (self.page if after_figure and self.room() < self.page / 2 else self.page / 4)

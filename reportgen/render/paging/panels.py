@@ -10,7 +10,7 @@ from reportgen.render.fonts import Style
 from reportgen.render.paging import columns
 from reportgen.render.paging.columns import Needs, Span
 from reportgen.render.paging.grid import CellContent, Grid, grid_of, numbered
-from reportgen.render.paging.text import LEADING, width, wrap
+from reportgen.render.paging.text import LEADING, TOLERANCE, width, wrap
 from reportgen.render.spanning_heads import SpanningHead, tiers
 
 # In ems.
@@ -112,7 +112,7 @@ class Panel:
     def _cells(self, span: Span, need: Needs) -> list[Setting]:
         contents = self.grid.contents[span.column]
         centred = self.grid.columns[span.column].align == "center"
-        if need.leads is not None and need.whole <= span.width + 1e-6:
+        if need.leads is not None and need.whole <= span.width + TOLERANCE:
             lefts = span.x + (span.width - need.digits) / 2 + need.units - need.leads
         elif centred:
             lefts = span.x + (span.width - need.lengths) / 2
@@ -120,7 +120,7 @@ class Panel:
             lefts = np.full(len(contents), span.x)
         return [
             Setting(c.text, (c.text,), (left,), c.style, "flag" if c.flagged else "ink", centred)
-            if c.text and length <= span.width + 1e-6 and not c.level and "\n" not in c.text
+            if c.text and length <= span.width + TOLERANCE and not c.level and "\n" not in c.text
             else set_text(c, self.size, span.x, span.width, centred)
             for c, length, left in zip(contents, need.lengths.tolist(), lefts.tolist(), strict=True)
         ]

@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.render.paging.panels import GROUP_GAP, ROW_PAD, Panel, Setting
-from reportgen.render.paging.text import LEADING
-
-_SLACK = 1e-6
+from reportgen.render.paging.text import LEADING, TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -67,16 +65,16 @@ class Rows:
             continued = continued[1:]
         labels = sum(map(self._label_height, continued))
         base = labels + first - self.ends[start + 1]
-        stop = int(np.searchsorted(self.ends, room - base + _SLACK, "right")) - 1
+        stop = int(np.searchsorted(self.ends, room - base + TOLERANCE, "right")) - 1
         stop = max(min(stop, self.count), start)
         run = Run(start, stop, float(base + self.ends[stop]) if stop > start else labels, continued, skip)
         if stop == self.count:
             return run
 
-        fresh = room >= page - _SLACK
+        fresh = room >= page - TOLERANCE
         if self.restored[stop] * self.leading + self.pad > page:
             edge = self.pad + (self.gap if stop > start and self.grid.opens[stop] else 0)
-            lines = int((room - run.height - edge + _SLACK) // self.leading)
+            lines = int((room - run.height - edge + TOLERANCE) // self.leading)
             if lines >= 2 or (lines == 1 and fresh and stop == start):
                 cut = lines + (skip if stop == start else 0)
                 return replace(run, stop=stop + 1, height=run.height + edge + lines * self.leading, cut=cut)

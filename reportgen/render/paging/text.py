@@ -13,7 +13,8 @@ from reportgen.render.paging.shaping import shape
 LEADING = 1.2
 """The height of a line, in ems."""
 
-_SLACK = 1e-6
+TOLERANCE = 1e-6
+"""Points by which something may be too large and still fit, since sums of lengths are not exact."""
 _WIDE = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef\U00020000-\U0003ffff"
 # A word with its trailing spaces. Each ideograph is a word, with any punctuation that may not start a line.
 # A slash ends a word after a long one, as in RECOVERED/RESOLVED, but not in a unit or a date.
@@ -60,7 +61,7 @@ def longest_word(text: str, style: Style, size: float) -> float:
 def wrap(text: str, style: Style, size: float, room: float) -> tuple[str, ...]:
     """Clean text as lines no wider than `room`. A word is cut only when it is wider than that alone."""
     lines = []
-    room += _SLACK
+    room += TOLERANCE
     space = advances(style)[" "] * size
     for paragraph in text.split("\n") if text else ():
         line, used = "", 0.0

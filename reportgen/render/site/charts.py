@@ -8,7 +8,7 @@ from markupsafe import Markup
 from reportgen.model import FRAME, Figure
 from reportgen.render import paths
 from reportgen.render.site.canvas import Canvas, Place, render
-from reportgen.render.site.data import CodedColumn, Rows
+from reportgen.render.site.data import CodedColumn, RowPositions
 
 
 class ChartDataset:
@@ -17,7 +17,7 @@ class ChartDataset:
     def __init__(self, frame: pd.DataFrame) -> None:
         self.columns = {str(name): CodedColumn(column) for name, column in frame.items()}
 
-    def packed(self, rows: Rows = slice(None)) -> dict[str, Any]:
+    def packed(self, rows: RowPositions = slice(None)) -> dict[str, Any]:
         return {name: column.packed(rows) for name, column in self.columns.items()}
 
 

@@ -11,7 +11,7 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
-Rows = slice | np.ndarray
+RowPositions = slice | np.ndarray
 
 
 def script(value: object) -> bytes:
@@ -51,10 +51,10 @@ class CodedColumn:
         self.values: list[Any] = [*map(_json_value, values.tolist()), missing]
         self.codes = np.where(codes < 0, len(values), codes).astype(np.min_scalar_type(len(values)))
 
-    def cut(self, rows: Rows) -> list[Any]:
+    def cut(self, rows: RowPositions) -> list[Any]:
         return [self.values[code] for code in self.codes[rows].tolist()]
 
-    def packed(self, rows: Rows = slice(None)) -> list[Any] | dict[str, list[Any]]:
+    def packed(self, rows: RowPositions = slice(None)) -> list[Any] | dict[str, list[Any]]:
         """Some rows as columns.js reads them: a plain list, or values and codes where values repeat."""
         used, codes = np.unique(self.codes[rows], return_inverse=True)
         if 2 * len(used) > len(codes):

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from reportgen.model import Listing
 from reportgen.render.site.canvas import Canvas, Place, render
-from reportgen.render.site.data import CodedColumn, Rows
+from reportgen.render.site.data import CodedColumn, RowPositions
 from reportgen.render.site.digits import Digits
 from reportgen.render.site.heads import ALIGN, spans
 
@@ -36,7 +36,7 @@ class Records:
             for position, column in enumerate(listing.columns)
         ]
 
-    def packed(self, rows: Rows) -> dict[str, Any]:
+    def packed(self, rows: RowPositions) -> dict[str, Any]:
         """Some rows as `records` of columns.js reads them."""
         return {
             "columns": [column.packed(rows) for column in self.columns],

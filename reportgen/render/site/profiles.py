@@ -11,7 +11,7 @@ from markupsafe import Markup
 from reportgen.model import Listing, Profiles
 from reportgen.render.site.canvas import Canvas, Place, render
 from reportgen.render.site.charts import ChartDataset
-from reportgen.render.site.data import Rows
+from reportgen.render.site.data import RowPositions
 from reportgen.render.site.listings import Records, listing_html
 
 SHARD_SUBJECTS = 100
@@ -23,7 +23,7 @@ class _ShardedDataset(ChartDataset):
     def __init__(self, frame: pd.DataFrame) -> None:
         super().__init__(frame.drop(columns="subject"))
 
-    def packed(self, rows: Rows = slice(None)) -> dict[str, Any]:
+    def packed(self, rows: RowPositions = slice(None)) -> dict[str, Any]:
         """As `ofSubject` of columns.js reads it. A column with one value, as a limit mostly has, needs no codes."""
         packed = {}
         for name, column in self.columns.items():

@@ -12,7 +12,7 @@ from reportgen.render.paging.grid import Grid, grid_of
 from reportgen.render.paging.pages import Slice
 from reportgen.render.paging.panels import Panel
 from reportgen.render.paging.rows import Rows, Run
-from reportgen.render.paging.text import longest_word, width
+from reportgen.render.paging.text import TOLERANCE, longest_word, width
 from reportgen.render.pdf.sheets import OUTPUT_LINK, Box, Link
 
 _GUTTER = 5.0
@@ -40,7 +40,7 @@ def set_table(
     every = list(range(len(topic.table.columns)))
     shown, grid = every, grid_of(_part(topic.table, rows, every))
     widths = _widths(grid, room, size)
-    if len(every) > 2 and (not arms or widths.sum() > (1 - _LEAST_STUB) * room + 1e-6):
+    if len(every) > 2 and (not arms or widths.sum() > (1 - _LEAST_STUB) * room + TOLERANCE):
         shown = [0, topic.total]
         grid = grid_of(_part(topic.table, rows, shown))
         widths = _widths(grid, room, size)
