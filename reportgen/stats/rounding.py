@@ -58,6 +58,13 @@ def plain(value: float) -> str:
 
 
 @lru_cache(maxsize=2**14)
+def significant(value: float, digits: int) -> str:
+    """To so many significant digits, with every digit before the point and no padding zeros."""
+    if not math.isfinite(value):
+        return DASH
+    return plain(float(fixed(value, max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0))))
+
+
 def shortened(value: float) -> str:
     """A measurement without the long tail that a converted unit gives it: 8.09418 is 8.094.
 

@@ -15,6 +15,7 @@ from reportgen.data.ordering import as_text, sorted_distinct
 from reportgen.data.tables import is_date
 from reportgen.errors import InputError
 from reportgen.model import Cell, CountedRecords, Listing, Output, Table
+from reportgen.stats.rounding import significant
 from reportgen.tables.listing_columns import event_fields, term, value_fields
 from reportgen.tables.listings import ListingColumn, ListingColumns, listing_of
 from reportgen.tables.sources import DEATH_RECORDS, RecordSource, TracedSubjects
@@ -238,10 +239,7 @@ def _day(fields: ListingColumns, name: str) -> ListingColumn:
 def _short(values: pd.Series) -> pd.Series:
     """Four significant digits, and every digit before the point."""
     codes, distinct = pd.factorize(values)
-    texts = [
-        np.format_float_positional(value, _DIGITS, fractional=abs(value) >= 10**_DIGITS, trim="-")
-        for value in distinct.astype(float).tolist()
-    ]
+    texts = [significant(value, _DIGITS) for value in distinct.astype(float).tolist()]
     return pd.Series(pd.array(texts, dtype="str").take(codes, allow_fill=True), values.index)
 
 

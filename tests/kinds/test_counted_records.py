@@ -215,3 +215,9 @@ def test_a_profile_has_each_measured_value_once_and_units_apart(small):
         "Potassium (mg/dL)": [["S1", 7, "", 17]],
         "Potassium (mmol/L)": [["S0", 7, ">", 9], ["S0", 14, "", 4.5]],
     }
+
+
+def test_a_change_behind_a_count_is_rounded_half_away_from_zero(small):
+    adlb = "USUBJID,PARAMCD,AVISIT,AVISITN,ABLFL,AVAL,BASE,CHG\nS0,X,Baseline,0,Y,1,1,\nS0,X,Week 2,2,,3.5625,1,2.5625"
+    (records,) = small(adsl=ADSL, adlb=adlb).run(kind="summary_by_visit").output.records
+    assert "2.563" in records.cells.to_numpy()

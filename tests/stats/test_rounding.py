@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.stats.rounding import fixed, percent, plain, precision, settled
+from reportgen.stats.rounding import fixed, percent, plain, precision, settled, significant
 
 
 @pytest.mark.parametrize(
@@ -58,3 +58,18 @@ def test_precision_follows_the_data_and_is_capped(values, decimals):
 
 def test_recorded_values_print_as_typed():
     assert [plain(value) for value in (0.1 + 0.2, 1e-7, 1200.0, -0.0)] == ["0.3", "0.0000001", "1200", "0"]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (2.5625, "2.563"),
+        (-2.5625, "-2.563"),
+        (12345.678, "12346"),
+        (0.1 + 0.2, "0.3"),
+        (-0.0, "0"),
+        (120.0, "120"),
+    ],
+)
+def test_significant_digits_round_half_away_from_zero(value, text):
+    assert significant(value, 4) == text
