@@ -23,8 +23,16 @@ Format = str | Callable[[Statistics], str]
 
 NOT_COLLECTED = "not collected"
 COUNT = "{n} ({pct:%})"
-DIFFERENCE = "{rd:1} ({rd_low:1}, {rd_high:1})"
+
 SUMMARY_NOTE = "Q1, Q3: quartiles (SAS definition 5). SD: standard deviation."
+
+
+def interval_format(name: str, how: int | str) -> str:
+    """An estimate with its limits, like "{hr:2} ({hr_low:2}, {hr_high:2})". `how` is the decimals, or %."""
+    return f"{{{name}:{how}}} ({{{name}_low:{how}}}, {{{name}_high:{how}}})"
+
+
+DIFFERENCE, RATE = interval_format("rd", 1), interval_format("rate", 1)
 
 
 def summary_formats(decimals: int) -> dict[str, str]:

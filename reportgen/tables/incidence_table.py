@@ -14,18 +14,16 @@ from reportgen.model import Table
 from reportgen.stats.intervals import Z, rate_difference_interval
 from reportgen.tables.cumulative import CUMULATIVE
 from reportgen.tables.engine import SummaryTable
-from reportgen.tables.formats import COUNT, NOT_COLLECTED, Statistics, cell_of
+from reportgen.tables.formats import COUNT, NOT_COLLECTED, Format, cell_of, interval_format
 from reportgen.tables.incidence import DETAIL, RATES, Incidence, IncidenceOptions
 from reportgen.tables.layout import SubColumn
 from reportgen.tables.statistics import COUNTS
 
 
-def _with_interval(statistics: Statistics) -> str:
-    """An estimate with no variance, as one of zero has, stands without an interval."""
-    return cell_of(
-        "{shown0:1}" if math.isnan(statistics["shown1"]) else "{shown0:1} ({shown1:1}, {shown2:1})",
-        statistics,
-    ).text
+def _with_interval(how: str) -> Format:
+    """`how` is % or the decimals. An estimate with no variance, as one of zero has, stands without an interval."""
+    alone, whole = f"{{shown:{how}}}", interval_format("shown", how)
+    return lambda found: cell_of(alone if math.isnan(found["shown_low"]) else whole, found).text
 
 
 class IncidenceTable(SummaryTable):
@@ -72,7 +70,10 @@ class IncidenceTable(SummaryTable):
 
     def _add_cumulative(self, rows: pd.DataFrame) -> None:
         """The results hold proportions, as those of `kaplan_meier` do, and the page shows percentages."""
-        by, shares = [*self._by, "day"], {f"shown{at}": name for at, name in enumerate(CUMULATIVE[:3])}
+        by, shares = (
+            [*self._by, "day"],
+            dict(zip(("shown", "shown_low", "shown_high"), CUMULATIVE[:3], strict=True)),
+        )
         rows = rows.assign(**{own: 100 * rows[name] for own, name in shares.items()})
         self.add(rows, by, CUMULATIVE, unlisted=list(shares))
         if self.comparisons.risk_difference:
@@ -86,7 +87,7 @@ class IncidenceTable(SummaryTable):
             for day in self._options.incidence_at:
                 self.add_comparison(
                     f"Difference by day {day} (95% CI) from",
-                    _with_interval,
+                    _with_interval("1"),
                     {"day": day},
                     topic=f"difference by day {day}",
                 )
@@ -115,7 +116,7 @@ class IncidenceTable(SummaryTable):
             columns.append(
                 SubColumn(
                     f"By day {day}\n% (95% CI)",
-                    _with_interval,
+                    _with_interval("%"),
                     {"day": day},
                     compared=False,
                     topic=f"day {day}",

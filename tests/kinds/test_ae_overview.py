@@ -114,3 +114,11 @@ def test_the_table_and_the_plot_of_rates_both_say_that_a_window_overrides_follow
     for options in ({"kind": "ae_overview", "rates": True}, {"kind": "rate_plot"}):
         (warning,) = study.run(**options, follow_up="study").warnings
         assert warning.startswith("`follow_up` has no effect")
+
+
+def test_a_cumulative_incidence_above_zero_never_prints_as_zero(small):
+    adsl = "USUBJID,TRT01A,TRTSDT,TRTEDT\n" + "\n".join(f"{n},A,2024-01-01,2024-03-01" for n in range(2500))
+    study = small(adsl=adsl, adae="USUBJID,AEDECOD,ASTDT\n1,Rash,2024-01-05")
+    assert (
+        study.run(kind="ae_overview", incidence_at=30).row("Any adverse event")[1].startswith("<0.1 (<0.1, ")
+    )

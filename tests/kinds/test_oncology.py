@@ -270,3 +270,12 @@ def test_a_crossover_after_progression_keeps_the_first_arm_unless_a_period_is_ch
     assert study.run(kind="best_response", period=2).values("n", arm="B", level="PR") == [1]
     ran = study.run(kind="swimmer", period=2)
     assert (of_subjects(ran, "days"), of_subjects(ran, "partial_response")) == ({"1": 90}, {"1": 50})
+
+
+def test_a_lower_limit_above_zero_never_prints_as_zero(small):
+    assert 0 < binomtest(1, 60).proportion_ci().low < 0.0005
+    adsl = "USUBJID,TRT01A,TRTSDT\n" + "\n".join(f"{n},{'AB'[n // 60]},2024-01-01" for n in range(120))
+    study = small(adsl=adsl, adrs="USUBJID,PARAMCD,AVALC\n0,BOR,PR\n60,BOR,PD")
+    responders = {"kind": "effect", "model": "binary", "parameters": "BOR", "response": "AVALC = 'PR'"}
+    for options in ({"kind": "best_response"}, responders):
+        assert study.run(**options).row("95% CI")[:2] == ["<0.1, 8.9", "0.0, 6.0"]

@@ -63,7 +63,7 @@ def _rows(options: EffectOptions, decimals: int, pooled: bool) -> tuple[dict[str
         return own, {"Hazard ratio (95% CI)": with_interval("hr", 0), "p-value, log-rank test": p["p-value"]}
     if options.model == "binary":
         own = {"Subjects analysed": "{N}", "Responders, n (%)": "{n} ({pct:%})"}
-        own |= {} if pooled else {"95% CI": "{pct_low:1}, {pct_high:1}"}
+        own |= {} if pooled else {"95% CI": "{pct_low:%}, {pct_high:%}"}
         if options.missing != "exclude" and not pooled:
             own[f"No outcome, counted as {options.missing}s"] = "{missing}"
         return own, {f"{MEASURES[name]} (95% CI)": with_interval(name, 0) for name in ("rd", "rr", "or")} | p

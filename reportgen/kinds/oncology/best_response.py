@@ -66,7 +66,7 @@ def compute(selection: Selection, options: BestResponseOptions) -> Iterator[Resu
         counts = table.count(assessed[assessed["level"].isin(counted)], keys=keys)
         table.add_intervals(counts, [], "clopper-pearson", keys=keys)
         table.row(label, keys, strong=True)
-        table.row("95% CI", keys, "{pct_low:1}, {pct_high:1}", indent=1)
+        table.row("95% CI", keys, "{pct_low:%}, {pct_high:%}", indent=1)
     yield Results(
         numbers=table.numbers,
         subtitle=found.evaluator,
