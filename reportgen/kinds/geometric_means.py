@@ -28,7 +28,8 @@ from reportgen.plugin import (
     left_out,
 )
 from reportgen.stats.geometric import geometric_mean, geometric_ratio
-from reportgen.tables.comparisons import compared_pairs
+from reportgen.tables.comparisons import compared_pairs, paired, references_of
+from reportgen.tables.formats import interval_format
 
 _TRANSFORMED = r"(?i)\b(log(2|10|e)?|ln)\b|fold|ratio\b"
 
@@ -127,13 +128,12 @@ def _results(
     columns = [SubColumn("n", "{n}"), _with_interval("Geometric mean", "gm", decimals)]
     notes = ["CI: confidence interval, from the t distribution of the logarithms."]
     if pairs := compared_pairs(selection):
-        both = logs.merge(pd.DataFrame(pairs, columns=["arm", "versus"], dtype="str"))
-        both = both.merge(logs.rename(columns={"arm": "versus"}), on=["visit", "versus"], suffixes=("", "0"))
+        both = paired(logs, ["visit"], pairs)
         ratio, low, high = geometric_ratio(both[["n", "mean", "sd"]], both[["n0", "mean0", "sd0"]])
         table.add(
             both.assign(gmr=ratio, gmr_low=low, gmr_high=high), ["visit"], ["gmr", "gmr_low", "gmr_high"]
         )
-        for reference in dict.fromkeys(reference for _, reference in pairs):
+        for reference in references_of(pairs):
             column = _with_interval(f"Ratio to {reference}", "gmr", 2)
             columns.append(replace(column, keys={"versus": reference}))
         notes.append(
@@ -189,8 +189,7 @@ def _add_means(
 
 
 def _with_interval(label: str, name: str, decimals: int) -> SubColumn:
-    shows = f"{{{name}:{decimals}}} ({{{name}_low:{decimals}}}, {{{name}_high:{decimals}}})"
-    return SubColumn(f"{label}\n(95% CI)", shows, missing="")
+    return SubColumn(f"{label}\n(95% CI)", interval_format(name, decimals), missing="")
 
 
 KIND = Kind(

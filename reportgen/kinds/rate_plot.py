@@ -38,9 +38,9 @@ from reportgen.plugin import (
 )
 from reportgen.stats.rounding import plain, settled
 from reportgen.stats.units import DAYS
+from reportgen.tables.formats import RATE
 from reportgen.tables.rates import days_for_rates, onsets_for_rates, per_100_years
 
-_RATE = "{rate:1} ({rate_low:1}, {rate_high:1})"
 _STATISTICS = ("at_risk", "n", "person_years", "rate", "rate_low", "rate_high")
 _USUAL_INTERVALS, _MOST_INTERVALS = 6, 16
 _FIRST_EVENTS = RecordSource(columns={"day": "Days at risk until the first event"})
@@ -111,7 +111,7 @@ def compute(selection: Selection, options: RateOptions) -> Iterator[Rates]:
 
 
 def present(results: Rates, selection: Selection, options: RateOptions) -> list[Block]:
-    columns = [SubColumn("n", "{n}"), SubColumn("PY", "{person_years:1}"), SubColumn("Rate (95% CI)", _RATE)]
+    columns = [SubColumn("n", "{n}"), SubColumn("PY", "{person_years:1}"), SubColumn("Rate (95% CI)", RATE)]
     return [
         _figure(results.rates, selection, options),
         results.table.table(options.unit.capitalize(), columns),
@@ -132,7 +132,7 @@ def _figure(rates: pd.DataFrame, selection: Selection, options: RateOptions) -> 
     rows = rates[["arm", "interval", "rate", "rate_low"]].assign(
         x=middle + lane * min(0.6 / len(groups), 14 * len(labels) / x.length),
         top=rates["rate_high"].clip(upper=y.high),
-        text=formatted(_RATE, rates),
+        text=formatted(RATE, rates),
     )
     chart, colour = drawing.rows("rates", rows.dropna()), by_arm(selection.arms, "color")
     below = BelowAxis(drawing, x, y.length)

@@ -15,7 +15,7 @@ from reportgen.plugin import (
     by_visit,
     summary_formats,
 )
-from reportgen.tables.formats import SUMMARY_NOTE
+from reportgen.tables.formats import SUMMARY_NOTE, interval_format
 from reportgen.tables.mean_differences import MEAN_DIFFERENCES, mean_difference_footnotes, mean_differences
 
 _NAMES = {"AVAL": "Value", "CHG": "Change from baseline"}
@@ -94,9 +94,8 @@ def _differences(selection: Selection, options: SummaryOptions) -> Iterator[Resu
             continue
         table = SummaryTable(selection, total=options.total, keys=series.keys, source=_source(selection))
         places = series.decimals + 1
-        ends = f"({{difference_low:{places}}}, {{difference_high:{places}}})"
         table.add_comparison(
-            "Difference in mean change (95% CI) from", f"{{difference:{places}}} {ends}", _CHANGE
+            "Difference in mean change (95% CI) from", interval_format("difference", places), _CHANGE
         )
         table.count(series.records, ["visit"])
         table.describe(series.records, "AVAL", ["visit"], keys=_VALUE, statistics=_MEANS)

@@ -12,9 +12,10 @@ from reportgen.clinical.follow_up import end_of_risk
 from reportgen.clinical.selection import Selection
 from reportgen.model import Table
 from reportgen.stats.intervals import Z, rate_difference_interval
+from reportgen.tables.comparisons import paired
 from reportgen.tables.cumulative import CUMULATIVE
 from reportgen.tables.engine import SummaryTable
-from reportgen.tables.formats import COUNT, NOT_COLLECTED, Format, cell_of, interval_format
+from reportgen.tables.formats import COUNT, NOT_COLLECTED, RATE, Format, cell_of, interval_format
 from reportgen.tables.incidence import DETAIL, RATES, Incidence, IncidenceOptions
 from reportgen.tables.layout import SubColumn
 from reportgen.tables.statistics import COUNTS
@@ -46,22 +47,14 @@ class IncidenceTable(SummaryTable):
         self.lines = list(found.counts[[*found.keys, *DETAIL]].drop_duplicates().itertuples(index=False))
         """Each line in order, with its keys, `variable` and `level`."""
 
-    def _paired(self, rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-        """Each row beside that of the group that it is compared with, whose columns end in 0."""
-        pairs = pd.DataFrame(self.pairs, columns=["arm", "versus"], dtype="str")
-        rows = rows.astype({"arm": "str"})
-        return rows.merge(pairs).merge(
-            rows.rename(columns={"arm": "versus"}), on=[*by, "versus"], suffixes=("", "0")
-        )
-
     def _add_rate_differences(self) -> None:
         names = ["rate_difference", "rate_difference_low", "rate_difference_high"]
         self.add_comparison(
             "Rate difference (95% CI) from",
-            "{} ({}, {})".format(*(f"{{{name}:1}}" for name in names)),
+            interval_format("rate_difference", 1),
             topic="rate difference",
         )
-        rows = self._paired(self._found.counts[[*self._by, "arm", *RATES]], self._by)
+        rows = paired(self._found.counts[[*self._by, "arm", *RATES]], self._by, self.pairs)
         limits = rate_difference_interval(
             rows["rate_n"], rows["person_years"], rows["rate_n0"], rows["person_years0"]
         )
@@ -77,7 +70,7 @@ class IncidenceTable(SummaryTable):
         rows = rows.assign(**{own: 100 * rows[name] for own, name in shares.items()})
         self.add(rows, by, CUMULATIVE, unlisted=list(shares))
         if self.comparisons.risk_difference:
-            both = self._paired(rows, by)
+            both = paired(rows, by, self.pairs)
             middle, half = both["incidence"] - both["incidence0"], Z * np.hypot(both["se"], both["se0"])
             half = half.where(half > 0)
             names = ["incidence_difference", "incidence_difference_low", "incidence_difference_high"]
@@ -124,9 +117,7 @@ class IncidenceTable(SummaryTable):
             )
         if self._options.shows_rates:
             columns.append(SubColumn("PY", "{person_years:1}", topic="rates"))
-            columns.append(
-                SubColumn("Rate (95% CI)", "{rate:1} ({rate_low:1}, {rate_high:1})", topic="rates")
-            )
+            columns.append(SubColumn("Rate (95% CI)", RATE, topic="rates"))
         return self.table(head, columns, sortable=sortable)
 
     @property

@@ -18,6 +18,7 @@ from reportgen.kinds.benefit_risk.results import RISK, Line
 from reportgen.model import Figure
 from reportgen.plugin import Drawing, Selection, arm_items, by_arm, key_layers, tooltips
 from reportgen.stats.rounding import plain
+from reportgen.tables.comparisons import references_of
 
 _LABELS, _NUMBERS, _GAP, _PAD = 175, 122, 14, 8
 _RATIOS = (1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100, 1000)
@@ -42,7 +43,7 @@ class _Marks:
 
 def figure(selection: Selection, lines: Sequence[Line], landscape: bool) -> Figure:
     drawing, pairs = Drawing(selection), selection.arms.pairs()
-    references = list(dict.fromkeys(reference for _, reference in pairs))
+    references = references_of(pairs)
     named = [f"{arm} − {reference}: " if len(references) > 1 else "" for arm, reference in pairs]
     width = 860 if landscape else 644
     half = (width - _LABELS - _NUMBERS - max(map(text.width, named)) - 2 * _GAP) / 2

@@ -10,6 +10,7 @@ from reportgen.clinical.other_outputs import OtherOutput
 from reportgen.kinds.benefit_risk.options import BenefitRiskOptions, Outcome
 from reportgen.plugin import InputError, Results, Selection, SummaryTable, formatted
 from reportgen.tables.comparisons import Comparisons, compared_pairs
+from reportgen.tables.formats import interval_format
 from reportgen.tables.lookup import rows_about
 
 
@@ -37,7 +38,7 @@ class Measure:
 
     @property
     def interval(self) -> str:
-        return "{} ({}, {})".format(*(f"{{{name}:{self.decimals}}}" for name in self.statistics))
+        return interval_format(self.name, self.decimals)
 
 
 RISK = Measure("rd", "Difference from", "Subjects in 100", 1, ("n", "N", "pct"), "{n}/{N} ({pct:%}%)")

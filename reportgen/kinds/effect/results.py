@@ -15,7 +15,6 @@ from reportgen.kinds.effect.outcomes import Outcome, outcomes
 from reportgen.kinds.effect.variables import doses, subgroup_levels, with_terms
 from reportgen.plugin import TOTAL, RecordSource, Results, Selection, SummaryTable, describe, tally
 from reportgen.stats.estimates import NotConverged
-from reportgen.stats.intervals import proportion_interval
 from reportgen.stats.mmrm import MixedFit
 from reportgen.tables.comparisons import compared_pairs
 
@@ -176,8 +175,7 @@ def _count(
         )
         table.add(counts, KEYS, ["n", "N", "pct"])
         if described:
-            low, high = proportion_interval(counts["n"], counts["N"])
-            table.add(counts.assign(pct_low=100 * low, pct_high=100 * high), KEYS, ["pct_low", "pct_high"])
+            table.add_intervals(counts, KEYS, "clopper-pearson")
             if options.missing != "exclude":
                 table.add(counted(rows[rows["unknown"]]), KEYS, {"n": "missing"})
         return

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from reportgen.kinds.effect.analysis import RATIOS
 from reportgen.kinds.effect.options import EffectOptions
 from reportgen.kinds.effect.results import Effects
 from reportgen.kinds.effect.wording import MEASURES
 from reportgen.plugin import TOTAL, SubColumn, Table, fixed
-from reportgen.tables.formats import Format, Statistics, cell_of
+from reportgen.tables.comparisons import references_of
+from reportgen.tables.formats import Format, Statistics, cell_of, interval_format
 
 COUNTS = {"ancova": "{n}", "mmrm": "{n}", "binary": "{n}/{N}", "cox": "{events}/{n}"}
 COUNT_HEADS = {
@@ -30,7 +32,7 @@ def _ratio(value: float) -> str:
 
 def with_interval(name: str, decimals: int) -> Format:
     """Like "0.61 (0.45, 0.83)". `decimals` is the precision of the data."""
-    if name in ("rr", "or", "hr"):
+    if name in RATIOS:
 
         def ratio(found: Statistics) -> str:
             if name not in found:
@@ -39,7 +41,7 @@ def with_interval(name: str, decimals: int) -> Format:
 
         return ratio
     places = 1 if name == "rd" else decimals + 1
-    return or_words(f"{{{name}:{places}}} ({{{name}_low:{places}}}, {{{name}_high:{places}}})")
+    return or_words(interval_format(name, places))
 
 
 INTERACTION = or_words("{p_interaction:p}", "test_words")
@@ -87,7 +89,7 @@ def overall_table(results: Effects, options: EffectOptions) -> Table:
             table.heading(visit)
         for label, shows in own.items():
             table.row(label, {"visit": visit}, shows, indent=indent)
-        for reference in dict.fromkeys(reference for _, reference in results.pairs):
+        for reference in references_of(results.pairs):
             table.heading(f"Against {reference}", indent)
             for label, shows in compared.items():
                 table.row(label, {"visit": visit, "versus": reference}, shows, indent=indent + 1)

@@ -26,6 +26,7 @@ from reportgen.plugin import (
     tooltips,
 )
 from reportgen.stats.rounding import plain
+from reportgen.tables.formats import interval_format
 
 _TICK = "M0,-1V1"
 _CENSORED = KeyItem("Censored", shape=_TICK)
@@ -113,9 +114,7 @@ def _hazard_ratios(numbers: pd.DataFrame) -> dict[str, str]:
     if "versus" in rows or rows.empty:
         return {}
     wide = rows.pivot(index="arm", columns="statistic", values="value")
-    return dict(
-        zip(wide.index, formatted("; hazard ratio {hr:2} ({hr_low:2}, {hr_high:2})", wide), strict=True)
-    )
+    return dict(zip(wide.index, formatted("; hazard ratio " + interval_format("hr", 2), wide), strict=True))
 
 
 def _with_unit(median: str, unit: str) -> str:

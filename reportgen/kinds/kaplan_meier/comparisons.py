@@ -11,7 +11,7 @@ from reportgen.plugin import Selection, SummaryTable, as_text, left_out
 from reportgen.stats.cox import fit_cox, log_rank_z
 from reportgen.stats.estimates import NotEstimable, normal_p
 from reportgen.tables.comparisons import compared_pairs, references_of
-from reportgen.tables.formats import Statistics, cell_of
+from reportgen.tables.formats import Statistics, cell_of, interval_format
 
 _RATIO = ("hr", "hr_low", "hr_high")
 
@@ -41,7 +41,7 @@ def compare(
     table.add(pd.DataFrame(lines).reindex(columns=["arm", "versus", *shown]), [], shown)
     for reference in references_of(pairs):
         if options.hazard_ratios:
-            ratio = partial(_or_not_estimable, "{hr:2} ({hr_low:2}, {hr_high:2})")
+            ratio = partial(_or_not_estimable, interval_format("hr", 2))
             table.row(f"Hazard ratio against {reference} (95% CI)", {"versus": reference}, ratio)
         if options.p_values:
             table.row(f"p-value against {reference}", {"versus": reference}, "{p:p}")
