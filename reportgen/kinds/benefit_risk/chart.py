@@ -14,7 +14,7 @@ from reportgen.charts import text
 from reportgen.charts.axes import multiples, round_step
 from reportgen.charts.drawing import at
 from reportgen.charts.theme import BAND, INK, LINE, MUTED, RULE, arm_styles
-from reportgen.kinds.benefit_risk.results import RISK, Line
+from reportgen.kinds.benefit_risk.results import RISK, ComparedOutcome
 from reportgen.model import Figure
 from reportgen.plugin import Drawing, Selection, arm_items, by_arm, key_layers, tooltips
 from reportgen.stats.rounding import plain
@@ -41,7 +41,7 @@ class _Marks:
         self.texts.append({"text": words, "x": x, "y": y, "style": style, "ink": ink})
 
 
-def figure(selection: Selection, lines: Sequence[Line], landscape: bool) -> Figure:
+def figure(selection: Selection, lines: Sequence[ComparedOutcome], landscape: bool) -> Figure:
     drawing, pairs = Drawing(selection), selection.arms.pairs()
     references = references_of(pairs)
     named = [f"{arm} − {reference}: " if len(references) > 1 else "" for arm, reference in pairs]
@@ -68,19 +68,21 @@ def figure(selection: Selection, lines: Sequence[Line], landscape: bool) -> Figu
     )
 
 
-def _on_one_axis(lines: list[Line]) -> Iterator[list[Line]]:
+def _on_one_axis(lines: list[ComparedOutcome]) -> Iterator[list[ComparedOutcome]]:
     """Shares of subjects have one scale, and an axis for each direction. Any other outcome has an axis of its own."""
     for (is_risk, _), run in groupby(lines, lambda line: (line.measure is RISK, line.higher_is_better)):
         own = list(run)
         yield from [own] if is_risk else ([line] for line in own)
 
 
-def _reach(lines: Sequence[Line]) -> float:
+def _reach(lines: Sequence[ComparedOutcome]) -> float:
     sizes = [line.differences[["low", "estimate", "high"]].abs().max(axis=None) for line in lines]
     return 1.08 * max((size for size in sizes if 0 < size < math.inf), default=1.0)
 
 
-def _panel(page: _Marks, lines: list[Line], reach: float, named: list[str], selection: Selection) -> None:
+def _panel(
+    page: _Marks, lines: list[ComparedOutcome], reach: float, named: list[str], selection: Selection
+) -> None:
     top, styles = page.y, arm_styles(selection.arms)
 
     def place(values: Any) -> Any:
@@ -113,7 +115,7 @@ def _panel(page: _Marks, lines: list[Line], reach: float, named: list[str], sele
     page.y += LINE + 14
 
 
-def _ticks(line: Line, reach: float, half: float) -> Iterator[tuple[float, str]]:
+def _ticks(line: ComparedOutcome, reach: float, half: float) -> Iterator[tuple[float, str]]:
     """Ticks read as the estimates do, so an axis runs backwards where a lower value is better."""
     least, side = 38 * reach / half, 1 if line.higher_is_better else -1
     if not line.measure.is_ratio:

@@ -11,7 +11,7 @@ from reportgen.config.options import Population
 from reportgen.plugin import Many, Options
 
 
-class Outcome(Settings):
+class ChosenOutcome(Settings):
     """A benefit or a harm: one line of another output's results."""
 
     label: Words
@@ -30,9 +30,9 @@ class BenefitRiskOptions(Options):
 
     counts_screened = True  # it counts nobody itself, so it leaves nobody out
 
-    benefits: Annotated[Many[Outcome], Field(min_length=1)]
+    benefits: Annotated[Many[ChosenOutcome], Field(min_length=1)]
     """The outcomes that the treatment is meant to improve."""
-    harms: Annotated[Many[Outcome], Field(min_length=1)]
+    harms: Annotated[Many[ChosenOutcome], Field(min_length=1)]
     """The outcomes that it may make worse."""
 
     def output_ids(self) -> Iterable[str]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.clinical.other_outputs import OtherOutput
-from reportgen.kinds.benefit_risk.options import BenefitRiskOptions, Outcome
+from reportgen.kinds.benefit_risk.options import BenefitRiskOptions, ChosenOutcome
 from reportgen.plugin import InputError, Results, Selection, SummaryTable, formatted
 from reportgen.tables.comparisons import Comparisons, compared_pairs
 from reportgen.tables.formats import interval_format
@@ -68,7 +68,7 @@ _OF_MODELS = {"cox": "hr", "ancova": "difference", "mmrm": "difference"}
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class ComparedOutcome:
     """`differences` has a row for each pair: `arm`, `versus`, `text`, and an `estimate` with its `low` and `high`.
 
     These three are turned so that a positive one favours the `arm`. Of a ratio, they are logarithms. `count_row`
@@ -84,7 +84,7 @@ class Line:
 
 @dataclass(kw_only=True)
 class Balance(Results):
-    lines: list[Line]
+    lines: list[ComparedOutcome]
     table: SummaryTable
 
 
@@ -116,10 +116,10 @@ def _line(
     selection: Selection,
     table: SummaryTable,
     part: str,
-    outcome: Outcome,
+    outcome: ChosenOutcome,
     source: OtherOutput,
     pairs: list[tuple[str, str]],
-) -> Line:
+) -> ComparedOutcome:
     chosen = _chosen(outcome, source)
     found = chosen.pivot_table("value", ["arm", "versus"], "statistic", "first").reset_index()
     of_arms, compared = found[found["versus"].eq("")], found[found["versus"].ne("")]
@@ -155,7 +155,7 @@ def _line(
     better = _is_higher_better(part, outcome, source, measure)
     values = differences[measure.statistics].to_numpy(float)
     turned = (np.log(values) if measure.is_ratio else values) * (1 if better else -1)
-    return Line(
+    return ComparedOutcome(
         part,
         outcome.label,
         measure,
@@ -171,7 +171,7 @@ def _line(
     )
 
 
-def _is_higher_better(part: str, outcome: Outcome, source: OtherOutput, measure: Measure) -> bool:
+def _is_higher_better(part: str, outcome: ChosenOutcome, source: OtherOutput, measure: Measure) -> bool:
     said = getattr(source.options, "better", None)
     if outcome.higher_is_better is None:
         return said == "higher" if said else part == "benefit" and not measure.is_ratio
@@ -192,7 +192,7 @@ def _subjects(source: OtherOutput, chosen: pd.DataFrame, statistic: str) -> dict
     return found
 
 
-def _chosen(outcome: Outcome, source: OtherOutput) -> pd.DataFrame:
+def _chosen(outcome: ChosenOutcome, source: OtherOutput) -> pd.DataFrame:
     """The numbers of the chosen line, each with its `arm` and a `versus`, which may be blank."""
     choices = {name.lower(): value for name, value in outcome.choose.items()}
     try:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.clinical.arms import Arms
-from reportgen.kinds.effect.design import Design, Term, without_redundant
+from reportgen.kinds.effect.design import Covariate, Design, without_redundant
 from reportgen.kinds.effect.options import EffectOptions
 from reportgen.stats.estimates import Estimate, Fit, NotConverged, NotEstimable
 
@@ -17,7 +17,7 @@ RATIOS = ("rr", "or", "hr")
 
 
 @dataclass
-class Line:
+class ResultLine:
     """The statistics of one group or of one comparison, and the `faults` that kept any from it."""
 
     arm: str
@@ -59,17 +59,19 @@ class FittedModel:
 class Analysis(ABC):
     """One model of one outcome's rows. Their `level` is blank, or for a test of interaction their subgroup."""
 
-    def __init__(self, rows: pd.DataFrame, terms: Sequence[Term], arms: Arms, options: EffectOptions) -> None:
+    def __init__(
+        self, rows: pd.DataFrame, terms: Sequence[Covariate], arms: Arms, options: EffectOptions
+    ) -> None:
         self.rows, self.terms, self.arms, self.options = rows, terms, arms, options
-        self.redundant: dict[Term, None] = {}
+        self.redundant: dict[Covariate, None] = {}
         self._models: dict[object, FittedModel | NotEstimable] = {}
 
     @abstractmethod
-    def compare(self, line: Line) -> None:
+    def compare(self, line: ResultLine) -> None:
         """Gives the line of a pair of groups its statistics. Raises NotEstimable."""
 
     @abstractmethod
-    def _fit(self, rows: pd.DataFrame, terms: Sequence[Term]) -> FittedModel: ...
+    def _fit(self, rows: pd.DataFrame, terms: Sequence[Covariate]) -> FittedModel: ...
 
     def _model(self, key: object, rows: pd.DataFrame) -> FittedModel:
         """The model of these rows, which is fitted once for each `key`."""
@@ -98,7 +100,7 @@ class Analysis(ABC):
             raise NotEstimable(f"{group} has no subjects to analyse")
         return rows
 
-    def contrast(self, line: Line, level: str = "") -> tuple[Fit, np.ndarray]:
+    def contrast(self, line: ResultLine, level: str = "") -> tuple[Fit, np.ndarray]:
         """A model in which each pool of the pair is one arm, and the contrast between the two."""
         pair = (line.arm, line.versus)
         rows = self.rows[self.rows["visit"].eq(line.visit)]
@@ -109,7 +111,7 @@ class Analysis(ABC):
         first, second = (model.design.mean({group: 1}, line.visit, level) for group in pair)
         return model.fit, first - second
 
-    def interaction_p(self, within: Sequence[Line]) -> float:
+    def interaction_p(self, within: Sequence[ResultLine]) -> float:
         """The test that a pair's effect is the same in the subgroups of these lines, where it is estimable."""
         contrasts = []
         for line in within:

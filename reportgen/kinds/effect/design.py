@@ -12,7 +12,7 @@ STRATUM = "stratum"
 
 
 @dataclass(frozen=True)
-class Term:
+class Covariate:
     """A covariate: a column of the rows that is a factor or a number, and may have its own effect at each visit."""
 
     name: str
@@ -21,13 +21,13 @@ class Term:
     by_visit: bool = False
 
 
-STRATA = Term(STRATUM, "the strata", True)
+STRATA = Covariate(STRATUM, "the strata", True)
 
 
 class Design:
     """A column for each `arm`, `visit` and `level` that occur together in the rows, and then those of the terms."""
 
-    def __init__(self, rows: pd.DataFrame, terms: Sequence[Term]) -> None:
+    def __init__(self, rows: pd.DataFrame, terms: Sequence[Covariate]) -> None:
         if rows.empty:
             raise NotEstimable("no subject has all that the model needs")
         cell, cells = pd.factorize(pd.MultiIndex.from_frame(rows[["arm", "visit", "level"]]))
@@ -65,10 +65,12 @@ def _indicators(codes: np.ndarray) -> np.ndarray:
     return (codes[:, None] == np.arange(codes.max() + 1)).astype(float)
 
 
-def without_redundant(rows: pd.DataFrame, terms: Sequence[Term]) -> tuple[list[Term], list[Term]]:
+def without_redundant(
+    rows: pd.DataFrame, terms: Sequence[Covariate]
+) -> tuple[list[Covariate], list[Covariate]]:
     """The terms that add something to the strata and the other terms, and those that do not. Later ones go first."""
 
-    def rank(own: Sequence[Term]) -> int:
+    def rank(own: Sequence[Covariate]) -> int:
         return int(
             IndependentColumns.of(Design(rows.assign(arm="", level=""), [STRATA, *own]).matrix).kept.sum()
         )

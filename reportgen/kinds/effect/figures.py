@@ -10,7 +10,7 @@ import pandas as pd
 
 from reportgen.charts.margins import table_margin
 from reportgen.charts.theme import RULE
-from reportgen.kinds.effect.analysis import RATIOS, Line
+from reportgen.kinds.effect.analysis import RATIOS, ResultLine
 from reportgen.kinds.effect.forest import ForestPlot, ForestRow
 from reportgen.kinds.effect.options import EffectOptions
 from reportgen.kinds.effect.results import KEYS, Effects, Pair
@@ -39,7 +39,7 @@ class Plots:
         for *keys, statistic, value in own[["arm", *KEYS, "statistic", "value"]].itertuples(index=False):
             self._of_groups.setdefault(tuple(keys), {})[statistic] = value
 
-    def _row(self, label: str, line: Line, *, indented: bool, p: bool) -> ForestRow:
+    def _row(self, label: str, line: ResultLine, *, indented: bool, p: bool) -> ForestRow:
         name, options = self._options.statistic, self._options
         first, second = (
             cell_of(COUNTS[options.model], self._of_groups[group, line.visit, line.variable, line.level]).text
@@ -160,5 +160,5 @@ class Plots:
         )
 
 
-def _text(form: Format, line: Line) -> str:
+def _text(form: Format, line: ResultLine) -> str:
     return cell_of(form, line.numbers | {"words": line.words, "test_words": line.words}).text

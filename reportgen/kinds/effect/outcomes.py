@@ -39,7 +39,7 @@ _MISSING = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class OutcomeData:
     """`rows` has `subject`, `arm`, `visit`, the outcome `y`, and the row of the `record` that gave it, or -1.
 
     For cox, `y` says whether the event happened at `time`. `visits` are those to show, and are one blank if the
@@ -55,7 +55,7 @@ class Outcome:
     decimals: int = 0
 
 
-def outcomes(selection: Selection, options: EffectOptions) -> Iterator[Outcome]:
+def outcomes(selection: Selection, options: EffectOptions) -> Iterator[OutcomeData]:
     read = _values if options.of_means else _times if options.model == "cox" else _responses
     for outcome in read(selection, options):
         if len(rows := outcome.rows.astype({"arm": "str"}).reset_index(drop=True)):
@@ -75,15 +75,15 @@ def _refuse_repeats(selection: Selection, rows: pd.DataFrame, options: EffectOpt
         )
 
 
-def _times(selection: Selection, options: EffectOptions) -> Iterator[Outcome]:
+def _times(selection: Selection, options: EffectOptions) -> Iterator[OutcomeData]:
     selection.data()  # so that a missing dataset gets the remedy of this kind
     for endpoint in recorded_endpoints(selection, options.parameters):
         rows = endpoint.rows[endpoint.rows["arm"].isin(selection.arms.labels)]
         rows = whose(rows).assign(visit="", y=rows["happened"], time=rows["time"], record=rows.index)
-        yield Outcome(rows, endpoint.title, {"parameter": endpoint.code}, endpoint.notes)
+        yield OutcomeData(rows, endpoint.title, {"parameter": endpoint.code}, endpoint.notes)
 
 
-def _values(selection: Selection, options: EffectOptions) -> Iterator[Outcome]:
+def _values(selection: Selection, options: EffectOptions) -> Iterator[OutcomeData]:
     name, data, repeated = _VARIABLES[options.value], selection.data(), options.model == "mmrm"
     data.require(name, *(["AVISIT"] if repeated else []))
     named = []
@@ -113,7 +113,7 @@ def _values(selection: Selection, options: EffectOptions) -> Iterator[Outcome]:
             yield replace(outcome, unit="%", decimals=options.decimals or 0) if is_percentage else outcome
 
 
-def _responses(selection: Selection, options: EffectOptions) -> Iterator[Outcome]:
+def _responses(selection: Selection, options: EffectOptions) -> Iterator[OutcomeData]:
     data, condition = selection.data(), parse(str(options.response))
     answers = pd.Series(np.where(selection.meeting(str(options.response)), "Y", "N"), dtype="str")
     answers = answers.mask(undecided(condition, data), "?")
@@ -179,9 +179,9 @@ def _doubt_responses(selection: Selection, records: pd.DataFrame) -> None:
         )
 
 
-def _outcome(series: Series, rows: pd.DataFrame, visits: tuple[str, ...], notes: list[str]) -> Outcome:
+def _outcome(series: Series, rows: pd.DataFrame, visits: tuple[str, ...], notes: list[str]) -> OutcomeData:
     notes = [*notes, *series.footnotes]
-    return Outcome(rows, series.title, series.keys, notes, visits, series.unit, series.decimals)
+    return OutcomeData(rows, series.title, series.keys, notes, visits, series.unit, series.decimals)
 
 
 def _by_visit_note(rule: str, counts: dict[str, int]) -> list[str]:

@@ -7,11 +7,11 @@ import pandas as pd
 
 from reportgen.config import expressions as syntax
 from reportgen.kinds.effect import wording
-from reportgen.kinds.effect.analysis import Analysis, Line
-from reportgen.kinds.effect.design import Term
+from reportgen.kinds.effect.analysis import Analysis, ResultLine
+from reportgen.kinds.effect.design import Covariate
 from reportgen.kinds.effect.models import ANALYSES, MeansAnalysis
 from reportgen.kinds.effect.options import EffectOptions
-from reportgen.kinds.effect.outcomes import Outcome, outcomes
+from reportgen.kinds.effect.outcomes import OutcomeData, outcomes
 from reportgen.kinds.effect.variables import doses, subgroup_levels, with_terms
 from reportgen.plugin import TOTAL, RecordSource, Results, Selection, SummaryTable, describe, tally
 from reportgen.stats.estimates import NotConverged
@@ -33,13 +33,13 @@ class SubgroupVariable:
 class Effects(Results):
     """`table` has the overall statistics, and `subgroup_table` those of the `subgroups` at the `subgroup_visits`."""
 
-    outcome: Outcome
+    outcome: OutcomeData
     pairs: list[Pair]
     table: SummaryTable
     subgroup_table: SummaryTable
     subgroups: list[SubgroupVariable]
     subgroup_visits: tuple[str, ...]
-    lines: list[Line]
+    lines: list[ResultLine]
 
 
 def compute(selection: Selection, options: EffectOptions) -> Iterator[Effects]:
@@ -56,7 +56,9 @@ def _pairs(selection: Selection, options: EffectOptions) -> list[Pair]:
     return pairs
 
 
-def _effects(selection: Selection, options: EffectOptions, outcome: Outcome, terms: list[Term]) -> Effects:
+def _effects(
+    selection: Selection, options: EffectOptions, outcome: OutcomeData, terms: list[Covariate]
+) -> Effects:
     arms, rows, pairs = selection.arms, outcome.rows.assign(variable="", level=""), _pairs(selection, options)
     table, subgroup_table = (
         SummaryTable(selection, total=False, keys=outcome.keys, with_versus=True) for _ in range(2)
@@ -197,26 +199,26 @@ def _count(
 
 def _compared(
     analysis: Analysis, pairs: Sequence[Pair], visits: Sequence[str], variable: str = "", level: str = ""
-) -> list[Line]:
-    lines = [Line(*pair, visit, variable, level) for visit in visits for pair in pairs]
+) -> list[ResultLine]:
+    lines = [ResultLine(*pair, visit, variable, level) for visit in visits for pair in pairs]
     for line in lines:
         with line.attempt():
             analysis.compare(line)
     return lines
 
 
-def _means(analysis: MeansAnalysis, visits: Sequence[str], dose: pd.Series | None) -> list[Line]:
-    lines = [Line(group, visit=visit) for visit in visits for group in analysis.arms.groups]
+def _means(analysis: MeansAnalysis, visits: Sequence[str], dose: pd.Series | None) -> list[ResultLine]:
+    lines = [ResultLine(group, visit=visit) for visit in visits for group in analysis.arms.groups]
     for line in lines:
         with line.attempt():
             analysis.describe(line)
     for visit in visits if dose is not None else ():
-        lines.append(line := Line(TOTAL, visit=visit))
+        lines.append(line := ResultLine(TOTAL, visit=visit))
         with line.attempt():
             analysis.trend(line, dose)
     mixed = (fit for fit in analysis.fits if isinstance(fit, MixedFit))
     return lines + [
-        Line(TOTAL, numbers={"minus_2_log_likelihood": fit.minus_2_log_likelihood}) for fit in mixed
+        ResultLine(TOTAL, numbers={"minus_2_log_likelihood": fit.minus_2_log_likelihood}) for fit in mixed
     ]
 
 
@@ -226,7 +228,7 @@ def _subgroups(
     variable: SubgroupVariable,
     pairs: Sequence[Pair],
     visits: Sequence[str],
-) -> list[Line]:
+) -> list[ResultLine]:
     """The same model in each subgroup, and a line with no level for each test of interaction."""
 
     def of(own: pd.DataFrame) -> Analysis:
@@ -236,7 +238,7 @@ def _subgroups(
     for level in variable.levels:
         within = of(rows[rows["level"].eq(level)].assign(level=""))
         lines += _compared(within, pairs, visits, variable.name, level)
-    crossed, tests = of(rows), [Line(*pair, visit, variable.name) for visit in visits for pair in pairs]
+    crossed, tests = of(rows), [ResultLine(*pair, visit, variable.name) for visit in visits for pair in pairs]
     for test in tests:
         own = [
             line
@@ -250,7 +252,7 @@ def _subgroups(
     return [*lines, *tests]
 
 
-def _add(table: SummaryTable, lines: Sequence[Line]) -> None:
+def _add(table: SummaryTable, lines: Sequence[ResultLine]) -> None:
     """Each line brings the `words` for any number that it lacks; a test of interaction, its `test_words`."""
     for line in lines:
         keys = {name: getattr(line, name) for name in (*KEYS, "arm", "versus")}

@@ -8,9 +8,9 @@ import pandas as pd
 
 from reportgen.clinical.footnotes import counted
 from reportgen.data.tables import is_date, is_text
-from reportgen.kinds.effect.design import STRATUM, Term
+from reportgen.kinds.effect.design import STRATUM, Covariate
 from reportgen.kinds.effect.options import EffectOptions
-from reportgen.kinds.effect.outcomes import Outcome
+from reportgen.kinds.effect.outcomes import OutcomeData
 from reportgen.plugin import InputError, Selection, as_text, left_out, levels
 
 MOST_CATEGORIES, MOST_SUBGROUPS = 500, 50
@@ -42,7 +42,9 @@ def _withheld(selection: Selection, name: str) -> bool:
     return selection.arms.pooled and not data.find(name) and bool(selection.study.withheld(data.name, name))
 
 
-def with_terms(selection: Selection, options: EffectOptions, outcome: Outcome) -> tuple[Outcome, list[Term]]:
+def with_terms(
+    selection: Selection, options: EffectOptions, outcome: OutcomeData
+) -> tuple[OutcomeData, list[Covariate]]:
     """The outcome with a column for each covariate and STRATUM, less the rows that lack one; and the covariates."""
     data, rows = selection.data(), outcome.rows
     names = [
@@ -73,7 +75,7 @@ def with_terms(selection: Selection, options: EffectOptions, outcome: Outcome) -
     return replace(outcome, rows=rows, notes=[*outcome.notes, *notes]), terms
 
 
-def _term(selection: Selection, options: EffectOptions, name: str, values: pd.Series) -> Term:
+def _term(selection: Selection, options: EffectOptions, name: str, values: pd.Series) -> Covariate:
     is_factor, count = is_text(values) or name in options.factors, values.nunique()
     if is_date(values) and not is_factor:
         raise InputError(f"the covariate {name} is a date. Turn it into a number of days with `derive`.")
@@ -87,7 +89,7 @@ def _term(selection: Selection, options: EffectOptions, name: str, values: pd.Se
             f"The covariate {name} is a number, so it has a slope, but its name suggests categories. If it has those, "
             f"add factors: [{name}]. If not, give it another name with `derive`."
         )
-    return Term(name, selection.data().label(name), is_factor, name in options.interacting)
+    return Covariate(name, selection.data().label(name), is_factor, name in options.interacting)
 
 
 def subgroup_levels(selection: Selection, rows: pd.DataFrame, name: str) -> tuple[pd.Series, list[str]]:

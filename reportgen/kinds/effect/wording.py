@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from reportgen.errors import some
-from reportgen.kinds.effect.analysis import Analysis, Line
-from reportgen.kinds.effect.design import Term
+from reportgen.kinds.effect.analysis import Analysis, ResultLine
+from reportgen.kinds.effect.design import Covariate
 from reportgen.kinds.effect.options import EffectOptions
 from reportgen.plugin import TOTAL, Selection
 from reportgen.stats.likelihood import LikelihoodFit
@@ -32,14 +32,16 @@ def _listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def _named(analysis: Analysis, term: Term) -> str:
+def _named(analysis: Analysis, term: Covariate) -> str:
     name = (
         f"{term.label} ({analysis.rows[term.name].nunique():,} categories)" if term.is_factor else term.label
     )
     return f"{name} at each visit" if term.by_visit else name
 
 
-def methods(selection: Selection, analysis: Analysis, lines: Sequence[Line], has_trend: bool) -> list[str]:
+def methods(
+    selection: Selection, analysis: Analysis, lines: Sequence[ResultLine], has_trend: bool
+) -> list[str]:
     options, rows = analysis.options, analysis.rows
     constant = [term for term in analysis.redundant if rows[term.name].nunique() == 1]
     terms = [_named(analysis, term) for term in analysis.terms if term not in constant]
@@ -173,7 +175,7 @@ def subgroup_notes(options: EffectOptions, lacking: Sequence[tuple[int, str]]) -
     return notes
 
 
-def _place(line: Line, labels: Mapping[str, str]) -> str:
+def _place(line: ResultLine, labels: Mapping[str, str]) -> str:
     what = (
         f"{line.arm} against {line.versus}" if line.versus else "the trend" if line.arm == TOTAL else line.arm
     )
@@ -183,7 +185,7 @@ def _place(line: Line, labels: Mapping[str, str]) -> str:
     return f"{what} at {line.visit}" if line.visit else what
 
 
-def faults(lines: Sequence[Line], statistic: str, labels: Mapping[str, str]) -> list[str]:
+def faults(lines: Sequence[ResultLine], statistic: str, labels: Mapping[str, str]) -> list[str]:
     """A footnote for each reason why an estimate that would be shown is missing. `labels` name the subgroups."""
     places: dict[str, dict[str, None]] = {}
     for line in lines:
