@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from reportgen.clinical.checks.values import implausible_cautions
+from reportgen.clinical.extremes import subject_extremes
 from reportgen.clinical.measurements import Series, measurements, parameter_codes
 from reportgen.config.options import StatisticsOptions
 from reportgen.errors import InputError
 from reportgen.kinds.explorer.roster import Roster
-from reportgen.kinds.scatter_plot.against_baseline import subject_extremes
 from reportgen.model.explorer import RecordSet
 from reportgen.plugin import Selection, after_baseline, by_visit
 from reportgen.stats.rounding import settled

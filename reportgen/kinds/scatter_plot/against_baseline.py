@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from reportgen.charts import bound_marks
+from reportgen.charts.drawing import at
 from reportgen.charts.sampling import thinned
 from reportgen.charts.theme import INK, MUTED
 from reportgen.clinical.bounds import bound_key, with_signs
 from reportgen.clinical.checks.values import implausible_cautions
+from reportgen.clinical.extremes import subject_extremes
 from reportgen.clinical.footnotes import stated
 from reportgen.kinds.scatter_plot.options import ScatterOptions
 from reportgen.model import Block, Figure
@@ -38,7 +40,6 @@ from reportgen.plugin import (
 from reportgen.stats.summaries import least_squares_line
 
 WIDTH, HEIGHT = 590, 420
-_SIDES = {"<": -2, "<=": -1, ">=": 1, ">": 2}
 _FAR = 0.98
 
 
@@ -109,18 +110,6 @@ def compute(selection: Selection, options: ScatterOptions) -> Iterator[Extremes]
         )
 
 
-def subject_extremes(records: pd.DataFrame, which: str) -> pd.DataFrame:
-    """For each subject in each group, the extreme `value`, and the `baseline` of its record. >90 is above 90."""
-    side = records["bound"].map(_SIDES).astype(float).fillna(0)
-    ranked = records.assign(side=side, based=records["BASE"].notna()).sort_values(
-        ["AVAL", "side", "based", "ADY"], ascending=[which == "lowest"] * 2 + [False, True], kind="stable"
-    )
-    chosen = ranked.drop_duplicates(["subject", "arm"]).sort_values(["arm", "subject"])
-    return chosen[["subject", "arm", "bound"]].assign(
-        baseline=chosen["BASE"], value=chosen["AVAL"], day=chosen["ADY"]
-    )
-
-
 def _fill(table: SummaryTable, grouped: pd.DataFrame, which: str, decimals: int, log: bool) -> pd.DataFrame:
     """Puts each group's statistics and rows in the table, and gives the ends of its regression line."""
     table.count(grouped, statistics=["n"])
@@ -182,7 +171,7 @@ def _figure(results: Extremes, selection: Selection, options: ScatterOptions) ->
         .mark_point(size=28, filled=True, opacity=0.55)
         .encode(*position, tooltip=tips, **by_arm(drawing.arms, "color", "shape")),
         drawing.rows("bounds", arrows)
-        .mark_point(shape=alt.ExprRef(expr="datum.arrow"), size=bound_marks.SIZE, filled=True, opacity=1)
+        .mark_point(shape=at("arrow"), size=bound_marks.SIZE, filled=True, opacity=1)
         .encode(*position, tooltip=tips, **by_arm(drawing.arms, "color")),
         drawing.rows("lines", lines)
         .mark_line(strokeWidth=2)
