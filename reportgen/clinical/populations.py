@@ -15,6 +15,14 @@ from reportgen.config.options import SAFETY, Options, Population
 from reportgen.data.dataset import Lookup
 
 _AS_RANDOMISED = r"(?i)\b(m?ITT|FAS)(FL)?\b|inten(t|tion)[ -]to[ -]treat|full analysis"
+ANALYSIS_POPULATIONS = {
+    "ITTFL": "Intent-to-treat",
+    "FASFL": "Full analysis set",
+    "SAFFL": "Safety",
+    "EFFFL": "Efficacy",
+    "PPROTFL": "Per-protocol",
+}
+"""The usual flags of analysis populations, and their names."""
 
 
 def population_of(study: Study, options: Options, subjects: Lookup) -> Population:

@@ -19,6 +19,7 @@ from reportgen.plugin import (
     as_text,
     deaths,
 )
+from reportgen.tables.formats import COUNT_NOTE
 from reportgen.tables.sources import DEATH_RECORDS
 
 _CAUSES = ("DTHCGR1", "DTHCAUS")
@@ -46,7 +47,7 @@ def compute(selection: Selection, options: DeathOptions) -> Iterator[Results]:
         selection, total=options.total, comparisons=options.comparisons, source=DEATH_RECORDS
     )
     dead, subjects = deaths(selection), selection.data("adsl")
-    notes = ["Counts are n (%), of the subjects in the column head.", f"Deaths: subjects with {DEATH_RULE}."]
+    notes = [COUNT_NOTE, f"Deaths: subjects with {DEATH_RULE}."]
     if not deaths_are_known(selection, dead):
         table.not_collected("All deaths")
     else:

@@ -7,8 +7,10 @@ import pandas as pd
 from pydantic import Field
 
 from reportgen.clinical.categories import by_frequency
+from reportgen.clinical.competing_risks import of_each_member
 from reportgen.clinical.deaths import DEATH_RULE, deaths_are_known
 from reportgen.clinical.disposition import OF_STUDY, OF_TREATMENT, end_of_study, end_of_treatment
+from reportgen.clinical.populations import ANALYSIS_POPULATIONS
 from reportgen.clinical.terminology import means_adverse_event
 from reportgen.config.options import EveryoneOptions, ShownVariable
 from reportgen.data.ordering import MISSING
@@ -23,17 +25,10 @@ from reportgen.plugin import (
     SummaryTable,
     deaths,
 )
+from reportgen.tables.formats import COUNT_NOTE
 from reportgen.tables.sources import DEATH_RECORDS
 
-POPULATIONS = {
-    "ENRLFL": "Enrolled",
-    "RANDFL": "Randomised",
-    "ITTFL": "Intent-to-treat",
-    "FASFL": "Full analysis set",
-    "SAFFL": "Safety",
-    "EFFFL": "Efficacy",
-    "PPROTFL": "Per-protocol",
-}
+POPULATIONS = {"ENRLFL": "Enrolled", "RANDFL": "Randomised"} | ANALYSIS_POPULATIONS
 _STATUSES = ("COMPLETED", "ONGOING", "DISCONTINUED")
 # The front page has no headings to tell the two ends apart, so its lines say which they mean.
 _OF_TREATMENT = {
@@ -88,7 +83,7 @@ def compute(selection: Selection, options: DispositionOptions) -> Iterator[Resul
     if "ends" not in options.parts:
         if not flags:
             table.not_collected("Analysis populations")
-        notes = ["Counts are n (%), of the subjects in the column head.", *table.footnotes]
+        notes = [COUNT_NOTE, *table.footnotes]
         yield Results(numbers=table.numbers, footnotes=notes, blocks=[table.table("Subjects")])
         return
     facts = [
@@ -103,7 +98,7 @@ def compute(selection: Selection, options: DispositionOptions) -> Iterator[Resul
     else:
         table.not_collected("Died")
     footnotes = [
-        "Counts are n (%), of the subjects in the column head. A subject with no end of study is ongoing.",
+        f"{COUNT_NOTE} A subject with no end of study is ongoing.",
         f"Died: subjects with {DEATH_RULE}.",
     ]
     if both:
@@ -132,7 +127,7 @@ def _end(
             table.not_collected(level.capitalize(), 1)
         return []
     source = RecordSource("adsl", (reason_name, "EOSDT" if names == OF_STUDY else "TRTEDT"))
-    ends = ends.iloc[selection.positions(members)].set_axis(members.index)
+    ends = of_each_member(selection, ends)
     status = ends["status"].where(selection.is_last(members), _WENT_ON)
     # Where subjects go on, few complete under any one treatment, and that must not read as if the others had left.
     goes_on = [_WENT_ON] if status.eq(_WENT_ON).any() else []

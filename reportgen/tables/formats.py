@@ -24,6 +24,7 @@ Format = str | Callable[[Statistics], str]
 NOT_COLLECTED = "not collected"
 COUNT = "{n} ({pct:%})"
 
+COUNT_NOTE = "Counts are n (%), of the subjects in the column head."
 SUMMARY_NOTE = "Q1, Q3: quartiles (SAS definition 5). SD: standard deviation."
 
 

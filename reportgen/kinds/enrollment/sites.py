@@ -31,6 +31,7 @@ from reportgen.plugin import (
     tooltips,
 )
 from reportgen.stats.rounding import DASH
+from reportgen.tables.formats import COUNT_NOTE
 
 _ROOM, _LABELS = 355, 200
 _TITLE = "Subjects by site"
@@ -64,7 +65,7 @@ def by_site(selection: Selection, date: str) -> Sites:
     labels = [text.wrap(site, _LABELS) for site in order[: _ROOM // LINE]]
     room = _ROOM - key_depth(list(map(KeyItem, selection.arms.labels)), 600)
     fit = max(int(room // (LINE * max(map(text.line_count, labels)) + 2)), 1)
-    notes = ["Counts are n (%), of the subjects in the column head. Sites are ordered by size."]
+    notes = [f"{COUNT_NOTE} Sites are ordered by size."]
     if fit < len(order):
         notes.append(f"The figure shows the {fit} largest of {len(order):,} sites; the table has all.")
     return Sites(

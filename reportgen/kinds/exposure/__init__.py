@@ -27,7 +27,7 @@ from reportgen.plugin import (
 )
 from reportgen.stats.rounding import plain, precision, settled
 from reportgen.stats.units import DAYS
-from reportgen.tables.formats import SUMMARY_NOTE
+from reportgen.tables.formats import COUNT_NOTE, SUMMARY_NOTE
 
 _VARIABLE = "TRTDURD"
 _USUAL: dict[Unit, tuple[float, ...]] = {
@@ -124,7 +124,7 @@ def compute(selection: Selection, options: ExposureOptions) -> Iterator[Results]
             "The duration of treatment runs from the first dose to the last, both days included. Person-years: "
             "the sum of the days, divided by 365.25.",
             *unit_note(options.unit),
-            f"{SUMMARY_NOTE} Counts are n (%), of the subjects in the column head.",
+            f"{SUMMARY_NOTE} {COUNT_NOTE}",
             *table.footnotes,
             *left_out([(unknown, "with no known duration")], "Subjects"),
         ],

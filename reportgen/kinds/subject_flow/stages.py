@@ -14,6 +14,7 @@ from reportgen.clinical.disposition import (
     end_of_treatment,
 )
 from reportgen.clinical.footnotes import counted
+from reportgen.clinical.populations import ANALYSIS_POPULATIONS
 from reportgen.clinical.screened import screened
 from reportgen.config.options import ShownVariable
 from reportgen.data.dataset import Lookup
@@ -28,13 +29,6 @@ SCREENING, ALLOCATION, TREATMENT, STUDY, ANALYSIS = (
     "Study",
     "Analysed",
 )
-_POPULATIONS = {
-    "ITTFL": "Intent-to-treat",
-    "FASFL": "Full analysis set",
-    "SAFFL": "Safety",
-    "EFFFL": "Efficacy",
-    "PPROTFL": "Per-protocol",
-}
 _OF_TREATMENT = {
     "ONGOING": "On treatment",
     "COMPLETED": "Completed treatment",
@@ -77,7 +71,7 @@ def stages(selection: Selection, options: FlowOptions) -> list[FlowStage]:
         return []
     people = _with_facts(data, everyone, selection.subjects())
     randomised = people[people["randomised"]]
-    flags = options.flags or [ShownVariable(variable=name) for name in _POPULATIONS if data.has(name)]
+    flags = options.flags or [ShownVariable(variable=name) for name in ANALYSIS_POPULATIONS if data.has(name)]
     found = [
         *_screening(selection, people, is_whole),
         *_allocation(selection, randomised),
@@ -85,7 +79,7 @@ def stages(selection: Selection, options: FlowOptions) -> list[FlowStage]:
         *_study(data, randomised),
     ]
     for name, label in {
-        flag.variable: flag.label or _POPULATIONS.get(flag.variable) for flag in flags
+        flag.variable: flag.label or ANALYSIS_POPULATIONS.get(flag.variable) for flag in flags
     }.items():
         rows = randomised[_of(data[name].eq("Y"), randomised)]
         found.append(FlowStage(ANALYSIS, name, label or data.label(name), rows if data.has(name) else None))
