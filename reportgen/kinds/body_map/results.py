@@ -50,7 +50,6 @@ class RegionMeans(Results):
     colours: Colours
     halves: str
     visits: tuple[str, ...]
-    name: str
     decimals: int
 
 
@@ -159,7 +158,6 @@ def _means(selection: Selection, options: MapOptions, series: Series, whole: Ser
         colours=colours,
         halves=halves,
         visits=visits,
-        name=series.name,
         decimals=decimals,
     )
 

@@ -138,7 +138,7 @@ def _rows(selection: Selection, options: SymbolOptions) -> tuple[pd.DataFrame, l
         rows["score"], notes = _scores(selection, rows["SEVERITY"])
         unwanted = {"that say[s|] a symptom was absent": rows["score"].eq(0) | rows["--OCCUR"].eq("N")}
         if dated and data.has("TRTEMFL"):
-            unwanted["that are not treatment-emergent"] = ~is_emergent(rows)
+            unwanted["that [is|are] not treatment-emergent"] = ~is_emergent(rows)
     rows = _with_terms(selection, options, rows)
     reasons = []
     for reason, mask in (unwanted | {"with no region": rows["REGION"].isna()}).items():

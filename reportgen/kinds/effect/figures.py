@@ -64,7 +64,7 @@ class Plots:
             for own, place in zip(zip(*pairs, strict=True), ("First", "Second"), strict=True)
         )
         measure = MEASURES[options.statistic]
-        units = {"difference": f" of LS means{f' ({unit})' * bool(unit)}", "rd": " (% points)"}
+        units = {"difference": f" of LS means ({unit})" if unit else " of LS means", "rd": " (% points)"}
         names = [
             name.replace("First arm", "the first arm").replace("Second arm", "the second arm")
             for name in (arm, versus)
@@ -130,7 +130,7 @@ class Plots:
         drawing, width = Drawing(selection, outcome.title), 864 if options.orientation == "landscape" else 652
         x = Axis(-0.5, len(places) - 0.5, length=round(width - table_margin(arms.groups)))
         room, zero = x.length / len(places), [] if options.value == "value" else [0.0]
-        title = f"LS mean {VALUES[options.value]} and 95% CI{f' ({outcome.unit})' * bool(outcome.unit)}"
+        title = f"LS mean {VALUES[options.value]} and 95% CI" + (f" ({outcome.unit})" if outcome.unit else "")
         y = Axis.around(points[["lsmean_low", "lsmean_high"]], zero, title=title, grid=True, length=240)
         points["x"] = points["middle"] + points["lane"] * min(8 / room, 0.7 / len(arms.groups))
         tips = {"arm": "Arm", "visit": "Visit", "count": "n", "text": "LS mean (95% CI)"}

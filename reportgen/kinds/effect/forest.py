@@ -92,7 +92,9 @@ def forest_figures(selection: Selection, plot: ForestPlot, landscape: bool) -> I
     room = height - _TITLES - AXIS_DEPTH - LINE * (4 + max(map(text.line_count, heads)))
     pages = _pages(rows, room)
     for number, page in enumerate(pages, 1):
-        drawing = Drawing(selection, plot.title + f", part {number} of {len(pages)}" * (len(pages) > 1))
+        drawing = Drawing(
+            selection, f"{plot.title}, part {number} of {len(pages)}" if len(pages) > 1 else plot.title
+        )
         page = page.assign(bottom=page["size"].cumsum())
         page = page.assign(top=page["bottom"] - page["size"], y=page["bottom"] - page["size"] / 2)
         layers = [

@@ -125,7 +125,7 @@ def _warn_of_failures(selection: Selection, analysis: Analysis, title: str) -> N
     is_mixed = analysis.options.model == "mmrm"
     for fault in analysis.failures:
         if is_mixed or isinstance(fault, NotConverged):
-            sparse = ", or leave out with `where` the visits that have few subjects" * is_mixed
+            sparse = ", or leave out with `where` the visits that have few subjects" if is_mixed else ""
             selection.warn(
                 f"{title or 'The outcome'} has no estimates, as {fault}. Use fewer covariates{sparse}."
             )

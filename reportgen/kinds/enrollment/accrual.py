@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.charts.margins import key_depth
-from reportgen.charts.theme import DASHED, INK, RULE
+from reportgen.charts.theme import DASHED, INK, RULE, SOLID
 from reportgen.clinical.latest_date import real_dates
 from reportgen.kinds.enrollment.options import EnrollmentOptions
 from reportgen.model import Block, Figure
@@ -156,7 +156,7 @@ def _figure(results: Accrual, selection: Selection, options: EnrollmentOptions) 
     drawing = Drawing(selection)
     width = 790 if options.orientation == "landscape" else 565
     items = [] if len(drawing.arms.labels) == 1 else arm_items(drawing, markers=False, lines=True)
-    items.insert(0, KeyItem("All subjects", INK, None, [1, 0]))
+    items.insert(0, KeyItem("All subjects", INK, None, SOLID))
     items += [KeyItem("Target", RULE, None, DASHED)] if options.target else []
     height = (335 if options.orientation == "landscape" else 240) - key_depth(items, width)
     y = Axis.around(

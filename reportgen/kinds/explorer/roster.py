@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from reportgen.charts.theme import INK, ArmStyle, arm_styles
+from reportgen.charts.theme import INK, SOLID, ArmStyle, arm_styles
 from reportgen.clinical.arms import TOTAL
 from reportgen.model.explorer import ExplorerGroup
 from reportgen.plugin import ListingColumn, RecordSource, Selection
@@ -46,7 +46,7 @@ class Roster:
     def groups(self) -> tuple[ExplorerGroup, ...]:
         arms, styles, groups = self.arms, arm_styles(self.arms), []
         for label in arms.with_total:
-            style = styles.get(label, ArmStyle(INK, "circle", [1, 0]))
+            style = styles.get(label, ArmStyle(INK, "circle", SOLID))
             within = tuple(at for at, arm in enumerate(arms.labels) if arm in arms.within(label))
             total = label == TOTAL and len(arms.labels) > 1
             # A pool's subjects are drawn under their own arms, unless it stands in for those.

@@ -36,11 +36,8 @@ def dose_table(
     caution_of(selection, MISDOSED)
     table = SummaryTable(selection, total=total)
     for drug, own in found.groupby("drug"):
-        subjects, amount, about = (
-            _by_subject(table.arms.spread(own), unit),
-            own["unit"].iloc[0],
-            {"drug": drug},
-        )
+        subjects = _by_subject(table.arms.spread(own), unit)
+        amount, about = own["unit"].iloc[0], {"drug": drug}
         table.heading(drug)
         table.count_row("Subjects who had it", subjects, about | {"variable": "treated"}, indent=1)
         had = set(subjects["arm"])

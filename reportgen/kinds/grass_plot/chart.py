@@ -35,7 +35,7 @@ def figure(results: Grass, selection: Selection, options: GrassOptions) -> Figur
     width = min((826 - 22 * across) // across, 520)
     height = 120 if lines > 1 else 135 if options.animate else 260
     most = max(int(counts["max"].max()), 4)
-    x = Axis.around(points["baseline"], title=results.axis, length=width)
+    x = Axis.around(points["baseline"], title=results.subtitle, length=width)
     points = points.assign(place=points["baseline"] + _shifts(points, x))
     ticks = multiples(round_step(max(most / (height / 20), 1)), 0, most)
     above = max(text.line_count(text.wrap(arm, width, BOLD_SIZE)) for arm in styles)
@@ -75,7 +75,7 @@ def figure(results: Grass, selection: Selection, options: GrassOptions) -> Figur
         drawing.title += f": {weeks[-1]}"
     drawn = drawing.figure(
         alt.concat(*panels, columns=across, spacing=6),
-        alt_text=f"Each subject's number of events so far against {results.axis}, a panel for each arm.",
+        alt_text=f"Each subject's number of events so far against {results.subtitle}, a panel for each arm.",
         animate=options.animate and _few_printed(options.animate, weeks),
         steps=weeks,
     )

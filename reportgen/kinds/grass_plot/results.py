@@ -49,7 +49,6 @@ class _Baseline:
 class Grass(Results):
     """`points` has a row for each subject drawn and week, and `counts` for each week and arm."""
 
-    axis: str
     points: pd.DataFrame
     counts: pd.DataFrame
     table: SummaryTable
@@ -112,7 +111,6 @@ def compute(selection: Selection, options: GrassOptions) -> Iterator[Grass]:
                 *left_out(omitted, "Events"),
                 *crowd,
             ],
-            axis=baseline.title,
             points=points,
             counts=counts,
             table=table,

@@ -10,7 +10,7 @@ from reportgen.charts import text
 from reportgen.charts.axes import multiples, round_step
 from reportgen.charts.drawing import at
 from reportgen.charts.margins import LABEL_WIDTH, key_depth, table_margin
-from reportgen.charts.theme import DASHED, INK, LINE, MUTED, RULE
+from reportgen.charts.theme import DASHED, INK, LINE, MUTED, RULE, SOLID
 from reportgen.kinds.growth_chart import curves
 from reportgen.kinds.growth_chart.options import GrowthOptions
 from reportgen.kinds.growth_chart.results import PERCENTILES, PLACES, Growth, value_title
@@ -76,7 +76,7 @@ class _GrowthFigure:
         patterns = [KeyItem(f"{results.source} curves", MUTED, None, _DOTTED)]
         if results.end is not None:
             patterns[:0] = [
-                KeyItem("On treatment", INK, None, [1, 0]),
+                KeyItem("On treatment", INK, None, SOLID),
                 KeyItem("After treatment", INK, None, DASHED),
             ]
         layers = [*self._reference(), *self._curves(), *self._names(), *self._axis()]
@@ -146,7 +146,7 @@ class _GrowthFigure:
             self._rows("curves", part)
             .mark_line(strokeDash=dash, strokeWidth=at("width"), opacity=0.55 if faint else 1)
             .encode(*place, detail="curve:N", **colour)
-            for part, dash in zip(curves.solid_and_dashed(rows), ([1, 0], DASHED), strict=True)
+            for part, dash in zip(curves.solid_and_dashed(rows), (SOLID, DASHED), strict=True)
         ]
         main = self.points["name"].eq("Median") | children
         points = self.points.assign(size=np.where(main & (not faint), 34, 9))

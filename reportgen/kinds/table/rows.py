@@ -200,7 +200,7 @@ class ListedRows:
             ]
             row = row.model_copy(update={"order": tuple(order)})
             known = list(dict.fromkeys([*order, *levels(data, name, pd.Index(place.records[ROW].unique()))]))
-            self._categories(row, label, known, replace(place, indent=place.indent + 1), keys)
+            self._categories(row, known, replace(place, indent=place.indent + 1), keys)
         else:
             self._summary(row, name, label, place, keys)
         if row.test:
@@ -228,9 +228,7 @@ class ListedRows:
         )
         self._notes[SUMMARY_NOTE] = None
 
-    def _categories(
-        self, row: TableRow, label: str, known: list[str], place: _Place, keys: dict[str, str]
-    ) -> None:
+    def _categories(self, row: TableRow, known: list[str], place: _Place, keys: dict[str, str]) -> None:
         if len(known) > _MOST_CATEGORIES:
             raise InputError(
                 f"{row.variable} has {len(known):,} categories, which is too many. Group them with `derive`."
