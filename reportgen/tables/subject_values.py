@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from reportgen.clinical.bounds import at_bounds
+from reportgen.clinical.bounds import BOUND, read_bounds
 from reportgen.clinical.derived_records import is_derived
 from reportgen.clinical.qualifiers import QUALIFIERS
 from reportgen.clinical.selection import Selection
 from reportgen.data.dataset import Lookup
 from reportgen.data.vocabulary import MEASUREMENT_DATASETS
-from reportgen.tables.compact import coded, compact
+from reportgen.data.values.packed import Packed
 from reportgen.tables.listing_columns import series_names
 from reportgen.tables.listings import ListingColumns
 
@@ -34,9 +34,9 @@ def subject_values(selection: Selection) -> dict[str, pd.DataFrame]:
 def _of_dataset(selection: Selection, dataset: str) -> Iterator[tuple[str, pd.DataFrame]]:
     """A test that is wholly calculated, such as a corrected QT, keeps its derived records."""
     data = selection.data(dataset)
-    rows = selection.records(dataset=dataset).index.to_numpy()
+    rows = selection.rows(dataset=dataset)
     tests = _tests(data, rows)
-    derived = is_derived(data.maybe("DTYPE").iloc[rows]).to_numpy()
+    derived = data.optional("DTYPE").packed.each(is_derived)[rows]
     values = _values(data, rows, pd.Index(selection.study.ids))
     measured = values["value"].notna().to_numpy()
     firsts = pd.DataFrame(index=rows[[own[0] for own in tests]])
@@ -48,23 +48,27 @@ def _of_dataset(selection: Selection, dataset: str) -> Iterator[tuple[str, pd.Da
 
 def _tests(data: Lookup, rows: np.ndarray) -> list[np.ndarray]:
     """For each test, the positions of its records among `rows`."""
-    test = np.zeros(len(rows), dtype=np.int64)
+    test = np.zeros(len(rows), dtype=np.int8)
     for name in filter(data.has, _NAMING):
-        codes, distinct = pd.factorize(data[name], use_na_sentinel=False)
-        test = pd.factorize(test * len(distinct) + codes[rows])[0]
-    counts = np.bincount(test)
-    order = np.argsort(test.astype(np.min_scalar_type(len(counts))), kind="stable")
-    return np.split(order, np.cumsum(counts))[:-1]
+        own = data.variable(name).packed
+        test = Packed.of(pd.Series(test * np.int64(len(own.distinct) + 1) + own.codes[rows], copy=False)).codes
+    return np.split(np.argsort(test, kind="stable"), np.cumsum(np.bincount(test)))[:-1]
 
 
 def _values(data: Lookup, rows: np.ndarray, ids: pd.Index) -> pd.DataFrame:
-    """Each column is coded as it is read, since there may be ten million rows."""
-    read = at_bounds(data, data["AVAL"].iloc[rows])
-    values = compact(pd.DataFrame({"value": read["AVAL"].array, "bound": read["bound"].fillna("").array}))
-    for column, name in (("day", "ADY"), ("low", "ANRLO"), ("high", "ANRHI")):
-        values[column] = coded(data.maybe(name)).array.take(rows)
-    values["subject"] = pd.Categorical.from_codes(data.dataset.positions[rows], ids, validate=False)
-    return values[["subject", "day", "value", "bound", "low", "high"]]
+    """Each column stays in codes, since there may be ten million rows."""
+    variables = {"day": "ADY", "value": "AVAL", "low": "ANRLO", "high": "ANRHI"}
+    columns = {column: data.optional(name).packed for column, name in variables.items()}
+    columns["bound"] = Packed(np.zeros(len(data.dataset), np.int8), pd.Series([""], dtype="str"))
+    if data.has(BOUND):
+        bounds = data.variable(BOUND).packed
+        columns["value"] = columns["value"].filled(bounds.mapped(lambda texts: read_bounds(texts)["AVAL"]))
+        columns["bound"] = bounds.mapped(lambda texts: read_bounds(texts)["bound"].fillna(""))
+    values = {"subject": pd.Categorical.from_codes(data.dataset.positions[rows], ids, validate=False)}
+    for column in ("day", "value", "bound", "low", "high"):
+        codes, distinct = columns[column].codes[rows], pd.Index(columns[column].distinct)
+        values[column] = pd.Categorical.from_codes(codes, distinct, validate=False)
+    return pd.DataFrame(values, copy=False)
 
 
 def _in_order(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
