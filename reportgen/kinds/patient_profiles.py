@@ -12,7 +12,7 @@ from reportgen.charts.timeline.by_subject import listings_of_each
 from reportgen.charts.timeline.chart import timeline
 from reportgen.charts.timeline.graphic import graphics
 from reportgen.charts.timeline.history import History, gather
-from reportgen.charts.timeline.layout import lay_out
+from reportgen.charts.timeline.layout import lay_out_compactly
 from reportgen.charts.timeline.options import HistoryOptions
 from reportgen.charts.timeline.spans import EVENTS
 from reportgen.clinical import notable
@@ -40,7 +40,7 @@ from reportgen.plugin import (
     deaths,
     listing_of,
 )
-from reportgen.tables.compact import compact, stacked_compactly
+from reportgen.tables.compact import stacked_compactly
 from reportgen.tables.listing_columns import endings, milestones, value_fields
 from reportgen.tables.listings import DAY_NOTE, RANGE_NOTE, numbers_of, stacked
 from reportgen.tables.period_columns import arms_in_turn, period_facts, period_of
@@ -80,10 +80,8 @@ def compute(selection: Selection, options: ProfileOptions) -> Iterator[Results]:
     facts = listing_of([*index, *others])
     abnormal, abnormal_numbers = _abnormal(selection)
     listings = (*history.listings, *abnormal)
-    layout = lay_out(history, options.orientation == "landscape")
-    figure = timeline(selection, history, layout)
-    data = {name: compact(rows) if "subject" in rows else rows for name, rows in figure.data.items()}
-    figure, layout = replace(figure, data=data, title="Timeline"), replace(layout, data=data)
+    layout = lay_out_compactly(history, options.orientation == "landscape")
+    figure = replace(timeline(selection, history, layout), title="Timeline")
     printed, rule = _printed(selection, options)
     narratives = _narratives(selection, subjects)
     notes = [DAY_NOTE, *([RANGE_NOTE] if abnormal else [])]

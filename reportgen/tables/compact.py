@@ -6,42 +6,32 @@ import numpy as np
 import pandas as pd
 
 
-def coded(values: pd.Series) -> pd.Series:
-    """As categories in order of first occurrence, which are quicker to find than sorted ones."""
-    codes, distinct = pd.factorize(values)
-    categories = pd.Index(distinct.tolist(), dtype="str") if values.dtype == "category" else distinct
-    return pd.Series(pd.Categorical.from_codes(codes, categories, validate=False), values.index)
-
-
-def compact(rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame({name: coded(values) for name, values in rows.items()})
+def compact(rows: pd.DataFrame, *, numbers: bool = True) -> pd.DataFrame:
+    """With its text as categories, and its `numbers` too."""
+    chosen = (name for name, values in rows.items() if numbers or values.dtype in ("str", "category"))
+    return rows.assign(**{str(name): _coded(rows[name]) for name in chosen})
 
 
 def stacked_compactly(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Like `pd.concat`, with the text of each part coded before the next is made."""
-    made = []
+    made = [compact(part, numbers=False) for part in parts]
     texts: dict[str, list[pd.Index]] = {}
-    for part in parts:
-        own = {
-            str(name): coded(values) for name, values in part.items() if values.dtype in ("str", "category")
-        }
-        made.append(part.assign(**own))
-        for name, values in own.items():
-            texts.setdefault(name, []).append(values.cat.categories)
-    types = {
-        name: pd.CategoricalDtype(first.append(others).unique()) for name, (first, *others) in texts.items()
-    }
-    columns = list(dict.fromkeys(name for part in made for name in part.columns))
+    for part in made:
+        for name, values in part.select_dtypes("category").items():
+            texts.setdefault(str(name), []).append(values.cat.categories)
+    every = {name: first.append(others).unique() for name, (first, *others) in texts.items()}
 
-    def recoded(part: pd.DataFrame) -> pd.DataFrame:
-        blank = np.full(len(part), -1, np.int8)
-        return part.assign(
-            **{
-                name: part[name].cat.set_categories(kind.categories)
-                if name in part
-                else pd.Categorical.from_codes(blank, dtype=kind)
-                for name, kind in types.items()
-            }
-        )
+    def recoded(part: pd.DataFrame, name: str) -> pd.Categorical:
+        if name in part:
+            return pd.Categorical(part[name]).set_categories(every[name])
+        return pd.Categorical.from_codes(np.full(len(part), -1), every[name])
 
-    return pd.concat(map(recoded, made), ignore_index=True)[columns]
+    alike = (part.assign(**{name: recoded(part, name) for name in every}) for part in made)
+    return pd.concat(alike, ignore_index=True)[list(dict.fromkeys(name for part in made for name in part))]
+
+
+def _coded(values: pd.Series) -> pd.Categorical:
+    """The categories are in order of first occurrence, which is quicker to find than a sorted one."""
+    codes, distinct = pd.factorize(values)
+    categories = distinct.astype("str") if values.dtype == "category" else distinct
+    return pd.Categorical.from_codes(codes, categories, validate=False)

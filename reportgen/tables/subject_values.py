@@ -10,8 +10,8 @@ from reportgen.clinical.derived_records import is_derived
 from reportgen.clinical.qualifiers import QUALIFIERS
 from reportgen.clinical.selection import Selection
 from reportgen.data.dataset import Lookup
-from reportgen.data.vocabulary import MEASUREMENT_DATASETS
 from reportgen.data.values.packed import Packed
+from reportgen.data.vocabulary import MEASUREMENT_DATASETS
 from reportgen.tables.listing_columns import series_names
 from reportgen.tables.listings import ListingColumns
 
@@ -51,7 +51,9 @@ def _tests(data: Lookup, rows: np.ndarray) -> list[np.ndarray]:
     test = np.zeros(len(rows), dtype=np.int8)
     for name in filter(data.has, _NAMING):
         own = data.variable(name).packed
-        test = Packed.of(pd.Series(test * np.int64(len(own.distinct) + 1) + own.codes[rows], copy=False)).codes
+        test = Packed.of(
+            pd.Series(test * np.int64(len(own.distinct) + 1) + own.codes[rows], copy=False)
+        ).codes
     return np.split(np.argsort(test, kind="stable"), np.cumsum(np.bincount(test)))[:-1]
 
 

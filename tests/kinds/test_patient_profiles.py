@@ -1,6 +1,7 @@
 import pytest
 
 from reportgen import limits
+from reportgen.charts.timeline import layout
 from reportgen.model import Graphic, Profiles
 from reportgen.model.graphics import Labels, Rectangles
 from tests.histories import TABLES, captioned, column
@@ -185,3 +186,14 @@ def test_a_timeline_too_tall_for_a_page_continues_with_each_lane_once(small):
         assert ("Adverse events (continued)" in labels) == bool(named)
         named += events
     assert named == terms
+
+
+def test_subjects_are_laid_out_alike_in_batches(study, monkeypatch):
+    def graphics():
+        blocks = study.run(kind="patient_profiles", subjects="all").blocks
+        return [block for block in blocks if isinstance(block, Graphic)]
+
+    together = graphics()
+    monkeypatch.setattr(layout, "_SUBJECTS_AT_ONCE", 1)
+    assert len(together) == 4
+    assert graphics() == together

@@ -1,5 +1,6 @@
 """The one specification that draws any subject's timeline."""
 
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -22,7 +23,7 @@ CURTAIN = "curtain"
 def timeline(selection: Selection, history: History, layout: TimelineLayout) -> Figure:
     """The figure with every subject's rows. Its height is that of the rows it is given."""
     drawing, width = Drawing(selection), layout.days.width
-    rows = {name: drawing.rows(name, frame) for name, frame in layout.data.items()}
+    rows = {name: drawing.rows(name, frame.iloc[:0]) for name, frame in layout.data.items()}
     curtain = drawing.rows(CURTAIN, pd.DataFrame({"x": [], "y2": []}, dtype=float))
     # Two corners that every subject has, so that all timelines have one width.
     corners = drawing.rows("corners", pd.DataFrame({"x": [-LABELS], "x2": [width + RIGHT], "y2": [1.0]}))
@@ -56,10 +57,12 @@ def timeline(selection: Selection, history: History, layout: TimelineLayout) -> 
     )
     legend = key_layers(drawing, _items(history), LABELS + width, shift=-LABELS)
     chart = alt.layer(*behind, *layers, labels.encode(text="text:N"), *legend)
-    return drawing.figure(
+    figure = drawing.figure(
         chart.properties(width=width, height=1),
         alt_text="Dosing, adverse events, medications and measurements by study day. The listings give each record.",
     )
+    # The layout's rows go in as they are, since `Drawing.rows` would spell out those that are in codes.
+    return replace(figure, data={**figure.data, **layout.data})
 
 
 def _items(history: History) -> list[KeyItem]:

@@ -51,6 +51,7 @@ def day_axis(history: History, spans: pd.DataFrame, values: pd.DataFrame, width:
     earlier = history.origin - 1
     reach = ((last - earlier) / 4).clip(lower=_LEAST_REACH)
     before, after = earlier - reach, last + (last - earlier).clip(lower=_LEAST_REACH)
-    near = days[days.between(before.reindex(days.index).array, after.reindex(days.index).array)]
+    whose = history.subjects.get_indexer(days.index)
+    near = days[days.between(before.to_numpy()[whose], after.to_numpy()[whose])]
     low = extreme(near, "min").clip(upper=history.origin).fillna(history.origin)
     return Days(low, np.fmax(np.fmax(extreme(near, "max"), last), low + 7), width)

@@ -72,6 +72,21 @@ class History:
     def listings(self) -> list[Listing]:
         return [part.listing for part in self.spans if part.listing]
 
+    def batches(self, size: int) -> Iterator["History"]:
+        """The spans and lines of this many subjects at a time."""
+        tables = [*(part.rows for part in self.spans), *(line.series.records for line in self.lines)]
+        batch_of = [self.subjects.get_indexer(rows["subject"]) // size for rows in tables]
+        for batch, start in enumerate(range(0, len(self.subjects), size)):
+            own = (rows[numbers == batch] for rows, numbers in zip(tables, batch_of, strict=True))
+            yield replace(
+                self,
+                subjects=self.subjects[start : start + size],
+                spans=[replace(part, rows=next(own)) for part in self.spans],
+                lines=[replace(line, series=replace(line.series, records=next(own))) for line in self.lines],
+                origin=self.origin.iloc[start : start + size],
+                today=self.today.iloc[start : start + size],
+            )
+
     def footnotes(self, subject: str | None = None) -> list[str]:
         """For one subject, or for all."""
 

@@ -3,7 +3,7 @@
 That lets one specification draw any subject, each on a day axis and with lanes of their own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from reportgen.charts.timeline.history import History
 from reportgen.charts.timeline.spans import DISPOSITION, SECTIONS
 from reportgen.charts.timeline.strips import strips
 from reportgen.data.ordering import as_text
+from reportgen.tables.compact import compact, stacked_compactly
 
 LABELS, RIGHT = 190, 64
 """The pixels left and right of the plot."""
@@ -41,6 +42,7 @@ DEATH = "M-.3,-1H.3V-.3H1V.3H.3V1H-.3V.3H-1V-.3H-.3Z"
 HEADING, FOOT = 18, 3
 """The pixels that a section's heading takes, and those between the last lane and the axis."""
 _STRIP, _FLATTEST = 46, 27  # pixels for a line of measurements; the labels of its scale need the least
+_SUBJECTS_AT_ONCE = 4_000
 _STEPS = np.array([1, 2, 7, 14, 28, 56, 84, 168, 364, 728, 1820, 3640, 36400, 364000])
 
 
@@ -82,6 +84,21 @@ def lay_out(history: History, landscape: bool) -> TimelineLayout:
     }
     data = {name: rows.reset_index(drop=True) for name, rows in data.items()}
     return TimelineLayout(days, bottom, data, _cuts(lanes, bottom, 470 if landscape else 750))
+
+
+def lay_out_compactly(history: History, landscape: bool) -> TimelineLayout:
+    """The same layout with its rows in codes. It is made in batches, to bound the memory of a large study."""
+    parts = [
+        replace(part, data={name: compact(rows, numbers=False) for name, rows in part.data.items()})
+        for part in (lay_out(batch, landscape) for batch in history.batches(_SUBJECTS_AT_ONCE))
+    ]
+    low, high = pd.concat(part.days.low for part in parts), pd.concat(part.days.high for part in parts)
+    return TimelineLayout(
+        Days(low, high, parts[0].days.width),
+        pd.concat(part.bottom for part in parts),
+        {name: compact(stacked_compactly(part.data[name] for part in parts)) for name in parts[0].data},
+        pd.concat(part.cuts for part in parts),
+    )
 
 
 def _cuts(lanes: pd.DataFrame, bottom: pd.Series, page: float) -> pd.DataFrame:
