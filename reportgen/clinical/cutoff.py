@@ -22,6 +22,7 @@ from reportgen.clinical.periods.schedule import Periods
 from reportgen.clinical.seriousness import SIGNS_OF_DEATH, is_fatal, signs_of_death
 from reportgen.clinical.study import Study
 from reportgen.clinical.terminology import AT_CUTOFF, GRADE, means_death
+from reportgen.clinical.time_units import length_in_days
 from reportgen.data import derive
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text
@@ -29,7 +30,6 @@ from reportgen.data.tables import Amended, ColumnSource, Variable, is_date, is_t
 from reportgen.data.values import date_bounds
 from reportgen.data.vocabulary import SUBJECT_LEVEL
 from reportgen.errors import InputError, Problem
-from reportgen.stats.units import DAYS
 
 _ENTRY = ("RFSTDT", "SCRFDT", "RFICDT", "VISIT1DT", "DMDTC")
 _OF_LEAVING = ("EOSDT", "DCSREAS", "DCSREASP", "DISCONFL", "DSRAEFL", "COMPLFL", "VISNUMEN")
@@ -37,7 +37,6 @@ _OF_STOPPING = ("DCTREAS", "DCTREASP", "EOTDT")
 _OF_DOSING = ("CUMDOSE", "AVGDD")
 _OF_DEATH = r"DTH.*|LDDTH.*"
 _OF_ENDING = ("AENDT", "AENDTM", "AENDY", "AENDTF", "ADURN", "ADURU", "--DUR", "--DURD", "AVAL", "AVALC")
-_DAYS_BY_LETTER = {unit[0]: DAYS[unit] for unit in ("weeks", "months", "years")}
 _STUDY_DAYS = {"ADT": "ADY", "ASTDT": "ASTDY", "AENDT": "AENDY"}
 
 
@@ -291,13 +290,11 @@ class CutOff(Amendment):
     def _censor(self, edits: _Edits) -> pd.Series:
         data = Lookup(edits.dataset)
         start = data.maybe("STARTDT").fillna(data.maybe("TRTSDT"))
-        named = (
-            as_text(data.maybe("PARAM"))
-            .str.lower()
-            .str.extract(r"(?:^|\(|\bin )(week|month|year)", expand=False)
+        described = list(
+            zip(*(as_text(data.maybe(name)).fillna("") for name in ("AVALU", "PARAM")), strict=True)
         )
-        unit = as_text(data.maybe("AVALU")).str.lower().fillna(named)
-        length = unit.str.extract(r"^(w|m(?!in)|y)", expand=False).map(_DAYS_BY_LETTER).fillna(1)
+        lengths = {pair: length_in_days(*pair) for pair in set(described)}
+        length = np.array([lengths[pair] for pair in described])
         end = data.maybe("ADT").fillna(start + pd.to_timedelta((data["AVAL"] * length).round() - 1, unit="D"))
         later, whole = end > self._day, (end - start).dt.days
         first_day = data["AVAL"].ne(whole).astype(float)  # some studies count the start as day 0

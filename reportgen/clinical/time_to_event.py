@@ -13,22 +13,13 @@ from reportgen.clinical.footnotes import counted, left_out
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.spelling import spelt
 from reportgen.clinical.terminology import AT_CUTOFF
+from reportgen.clinical.time_units import IN_DAYS, time_unit, units_named_in
 from reportgen.config.expressions import parse, worded
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text
 from reportgen.data.values import as_number
 from reportgen.errors import InputError, some
 
-_UNITS: dict[str, tuple[Unit, float]] = {
-    r"d|dy|days?": ("days", 1),
-    r"w|wks?|weeks?": ("weeks", 1),
-    r"m|mos?|mon|mths?|months?": ("months", 1),
-    r"y|yrs?|years?": ("years", 1),
-    r"h|hrs?|hours?": ("days", 1 / 24),
-    r"mins?|minutes?": ("days", 1 / 1440),
-}
-"""The spellings of each unit, the unit that it is shown in, and its length in that."""
-_UNIT_IN_A_NAME = r"(?:[(\[]|\bin )(minute|hour|day|week|month|year)s?\b(?! ?\d)"
 _MARKS_EVENTS = r"EVE?NT|STATUS|DEATH|DIED|DEAD|DTH"
 
 
@@ -76,7 +67,7 @@ def recorded_endpoints(
         words = units[own].dropna().unique()
         if censoring[own].isna().all():
             faults[code] = f"{label} has no censoring (CNSR), so it is no time to an event."
-        elif not all(map(_unit, words)):
+        elif not all(map(time_unit, words)):
             faults[code] = f"the times of {label} are in {' and '.join(words)}. {_remedy(selection)}"
     if faults and (wanted or len(faults) == len(present)):
         raise InputError(*(f"{data.dataset.title}: {fault}" for fault in faults.values()))
@@ -107,16 +98,14 @@ def _endpoint(
         (int((~usable).sum()), "whose time or censoring is missing or not valid"),
     ]
     notes = ["Events and censoring are as the study recorded them.", *left_out(reasons, "Subjects")]
-    words = [*as_text(rows["AVALU"]).dropna().str.lower().unique()] or re.findall(
-        _UNIT_IN_A_NAME, label.lower()
-    )
-    meant = {unit for unit in map(_unit, words) if unit}
+    words = [*as_text(rows["AVALU"]).dropna().str.lower().unique()] or units_named_in(label)
+    meant = {unit for unit in map(time_unit, words) if unit}
     if len(meant) > 1:
         raise InputError(
             f"{selection.data().dataset.title}: the times of {label or 'the event'} are in "
             f"{' and '.join(words)}. Give them all in days, weeks, months or years."
         )
-    unit, length = next(iter(meant), _UNITS[r"d|dy|days?"])
+    unit, length = next(iter(meant), IN_DAYS)
     if not meant:
         notes += _assumed_days(selection, rows, code)
     if selection.allocation.by_period:
@@ -147,11 +136,6 @@ def _competing(selection: Selection, happened: pd.Series, condition: str, code: 
             "and stays one. If it should compete, give it a CNSR above 0 with `derive`."
         )
     return meets & ~happened
-
-
-def _unit(word: str) -> tuple[Unit, float] | None:
-    word = word.removesuffix("(s)").rstrip(". ")
-    return next((unit for spellings, unit in _UNITS.items() if re.fullmatch(spellings, word)), None)
 
 
 def _remedy(selection: Selection) -> str:

@@ -75,12 +75,23 @@ def test_the_dead_are_not_treated_up_to_the_cut_off(small):
     assert small(adsl=adsl).but(data={"cutoff": "2021-01-20"}).run(kind="exposure").values("sum") == [20]
 
 
-@pytest.mark.parametrize(("label", "unit"), [("Survival in weeks", ""), ("Survival", "WK")])
-def test_the_cut_off_knows_the_units_that_the_curves_do(small, label, unit):
-    adtte = f"USUBJID,PARAM,AVALU,AVAL,CNSR\n1,{label},{unit},10,0"
+@pytest.mark.parametrize(
+    ("label", "unit", "time", "at_cutoff"),
+    [
+        ("Survival in weeks", "", 10, (2, 1)),
+        ("Survival [weeks]", "", 10, (2, 1)),
+        ("Weeks to relapse", "", 10, (2, 1)),
+        ("Survival", "WK", 10, (2, 1)),
+        ("Week 12 survival", "", 10, (10, 0)),
+        ("Time to relief", "hours", 48, (48, 0)),
+        ("Time to relief (hours)", "", 480, (14 * 24, 1)),
+    ],
+)
+def test_the_cut_off_knows_the_units_that_the_curves_do(small, label, unit, time, at_cutoff):
+    adtte = f"USUBJID,PARAM,AVALU,AVAL,CNSR\n1,{label},{unit},{time},0"
     study = small(adsl="USUBJID,TRTSDT\n1,2021-01-01", adtte=adtte).but(data={"cutoff": "2021-01-14"})
     data = Lookup(study.open().dataset("adtte"))
-    assert (data["AVAL"][0], data["CNSR"][0]) == (2, 1)
+    assert (data["AVAL"][0], data["CNSR"][0]) == at_cutoff
 
 
 @pytest.mark.parametrize(
