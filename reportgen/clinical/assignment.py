@@ -45,6 +45,13 @@ class Assignment:
         """Whether each subject has an arm, as shown or as planned. So one who was never dosed may have one."""
         return self.subjects[["arm", "planned"]].notna().any(axis=1)
 
+    @property
+    def not_as_planned(self) -> pd.Series:
+        """Whether each subject had another arm than the planned one. If the two share no name, nobody is said to."""
+        planned, actual = self.subjects["planned"], self.subjects["actual"]
+        comparable = not set(self.labels.get("planned", ())).isdisjoint(self.labels.get("actual", ()))
+        return planned.notna() & actual.notna() & planned.ne(actual) & comparable
+
 
 def arm_names(recorded: pd.Series) -> pd.Series:
     """A variable's values as the names of arms. A screen failure has none."""

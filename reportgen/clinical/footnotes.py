@@ -1,7 +1,7 @@
 """Footnotes that many rules word alike."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _FORMS = re.compile(r"\[([a-z ]*)\|([a-z ]*)\]")
 
@@ -26,3 +26,8 @@ def left_out(reasons: Iterable[tuple[int, str]], noun: str = "Records") -> list[
 def counted(count: int, one: str, several: str = "") -> str:
     """A count with its noun, like "1 subject" or "1,200 subjects"."""
     return f"{count:,} {one if count == 1 else several or f'{one}s'}"
+
+
+def and_joined(items: Sequence[str]) -> str:
+    """Like "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -17,6 +17,8 @@ NO_ARM = (
 """Values of an arm variable that are no arm."""
 AT_CUTOFF = "Censored at the cut-off"
 UNCODED = "Uncoded"
+SAYS_UNCODED = ("UNCODED", "NOT CODED")
+"""What data may have, in upper case, in place of a coded term."""
 NOT_KNOWN = "not known"
 """The meaning of a value which says that there is no answer."""
 _NO_ANSWER = (

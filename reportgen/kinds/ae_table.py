@@ -9,7 +9,7 @@ from pydantic import NonNegativeFloat, model_validator
 
 from reportgen.clinical import severity
 from reportgen.clinical.events import any_event
-from reportgen.clinical.footnotes import stated
+from reportgen.clinical.footnotes import and_joined, stated
 from reportgen.clinical.severity_scale import SEVERE
 from reportgen.plugin import Kind, Results, Selection, SubColumn
 from reportgen.stats.rounding import DASH
@@ -155,8 +155,7 @@ def _title(options: EventTableOptions) -> str:
     parts = parts if len(parts) == len(levels) and not options.groups else []
     if options.worst or options.grades:
         parts.append(f"worst {options.worst}" if options.worst else "grade")
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-    return f"{title(options)} by {listed}" if parts else title(options)
+    return f"{title(options)} by {and_joined(parts)}" if parts else title(options)
 
 
 KIND = Kind(

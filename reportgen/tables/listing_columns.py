@@ -7,7 +7,7 @@ import pandas as pd
 from reportgen.clinical.disposition import end_of_study, end_of_treatment
 from reportgen.clinical.qualifiers import QUALIFIERS
 from reportgen.clinical.seriousness import criteria_met
-from reportgen.clinical.terminology import means_ended
+from reportgen.clinical.terminology import SAYS_UNCODED, means_ended
 from reportgen.clinical.units import with_units
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import reworded
@@ -93,7 +93,7 @@ def endings(fields: ListingColumns) -> list[ListingColumn]:
 def term(fields: ListingColumns, label: str) -> ListingColumn:
     """The coded term, or the reported one where there is none."""
     coded = fields.text("AEDECOD")
-    texts = coded.mask(coded.str.upper().isin(["UNCODED", "NOT CODED"])).fillna(fields.text("AETERM"))
+    texts = coded.mask(coded.str.upper().isin(SAYS_UNCODED)).fillna(fields.text("AETERM"))
     return ListingColumn(label, texts.fillna(coded), tuple(filter(fields.data.has, ["AEDECOD", "AETERM"])))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from reportgen.clinical.competing_risks import of_each_member
 from reportgen.clinical.contact import latest_records, participation
 from reportgen.clinical.follow_up import followed_to
 from reportgen.clinical.footnotes import counted
@@ -62,7 +63,7 @@ def compute(selection: Selection, options: CompletenessOptions) -> Iterator[Resu
             "or a subject-level variable."
         )
     records, last = latest_records(selection), selection.is_last(members)
-    own = participation(selection, records).iloc[selection.positions(members)].set_axis(members.index)
+    own = of_each_member(selection, participation(selection, records))
     first = selection.allocation.members["first_dose"].iloc[members.index] if by_period else members["TRTSDT"]
     randomised = members["RANDDT"].where(members["period"].eq(1)) if by_period else members["RANDDT"]
     members = members.join(own).assign(origin=first.fillna(randomised), last=last)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from reportgen.clinical.contact import CONTACT_RULE
-from reportgen.clinical.terminology import NOT_KNOWN, OUTCOME
+from reportgen.clinical.terminology import NOT_KNOWN, OUTCOME, SAYS_UNCODED
 from reportgen.plugin import (
     TOTAL,
     ListingColumn,
@@ -115,7 +115,7 @@ def _events(selection: Selection, total: bool) -> SummaryTable:
     coded = coded.iloc[events.index].str.upper()
     rows = {
         "Any event": events,
-        "Uncoded": events[coded.isna() | coded.isin(["UNCODED", "NOT CODED"])],
+        "Uncoded": events[coded.isna() | coded.isin(SAYS_UNCODED)],
         "No outcome": events[events["AEOUT"].isna() | OUTCOME.meanings(events["AEOUT"]).eq(NOT_KNOWN)],
     }
     for at, (label, own) in enumerate(rows.items()):

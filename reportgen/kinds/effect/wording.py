@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from reportgen.clinical.footnotes import and_joined
 from reportgen.errors import some
 from reportgen.kinds.effect.analysis import Analysis, ResultLine
 from reportgen.kinds.effect.design import Covariate
@@ -28,10 +29,6 @@ _DEGREES = {
 }
 
 
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def _named(analysis: Analysis, term: Covariate) -> str:
     name = (
         f"{term.label} ({analysis.rows[term.name].nunique():,} categories)" if term.is_factor else term.label
@@ -45,7 +42,7 @@ def methods(
     options, rows = analysis.options, analysis.rows
     constant = [term for term in analysis.redundant if rows[term.name].nunique() == 1]
     terms = [_named(analysis, term) for term in analysis.terms if term not in constant]
-    strata = _listed([selection.data().label(name) for name in options.stratified_by])
+    strata = and_joined([selection.data().label(name) for name in options.stratified_by])
     compared = [line for line in lines if line.versus]
     if options.of_means:
         notes = _of_means(analysis, terms)
@@ -70,10 +67,12 @@ def methods(
         )
     if constant:
         notes.append(
-            f"Not in the model, being the same for every subject: {_listed([t.label for t in constant])}."
+            f"Not in the model, being the same for every subject: {and_joined([t.label for t in constant])}."
         )
     if others := [term.label for term in analysis.redundant if term not in constant]:
-        notes.append(f"Left out of a model where the other terms already account for it: {_listed(others)}.")
+        notes.append(
+            f"Left out of a model where the other terms already account for it: {and_joined(others)}."
+        )
     if any(isinstance(fit, LikelihoodFit) and fit.has_infinite_terms for fit in analysis.fits):
         notes.append(
             "A term of the model has no finite estimate, as when nobody in a category has the outcome. The ratios "
@@ -95,13 +94,13 @@ def methods(
 
 def _of_means(analysis: Analysis, terms: list[str]) -> list[str]:
     options = analysis.options
-    model = f"Analysis of covariance of the {VALUES[options.value]}, with {_listed(['the arm', *terms])}."
+    model = f"Analysis of covariance of the {VALUES[options.value]}, with {and_joined(['the arm', *terms])}."
     spread = "SD: standard deviation. SE: standard error."
     if options.model == "mmrm":
         visits = some(analysis.rows["visit"].unique(), 12)
         model = (
             f"Mixed model for repeated measures of the {VALUES[options.value]} at {visits}, with "
-            f"{_listed(['the arm at each visit', *terms])}. The covariance is unstructured and fitted by restricted "
+            f"{and_joined(['the arm at each visit', *terms])}. The covariance is unstructured and fitted by restricted "
             f"maximum likelihood, with {_DEGREES[options.df]}. It takes values to be missing at random."
         )
         spread = "n, mean and standard deviation (SD) are of the values at the visit."
@@ -124,7 +123,7 @@ def _of_risks(options: EffectOptions, terms: list[str], strata: str) -> list[str
         "log scale."
     )
     if options.adjusted_for:
-        model = _listed(["the arm", *(["the strata"] if strata else []), *terms])
+        model = and_joined(["the arm", *(["the strata"] if strata else []), *terms])
         test = (
             f"The odds ratio and the p-value (Wald test) are from a logistic regression on {model}. The risk "
             "difference and the risk ratio are not adjusted for the covariates."
@@ -140,7 +139,7 @@ def _of_risks(options: EffectOptions, terms: list[str], strata: str) -> list[str
 def _of_hazards(analysis: Analysis, terms: list[str], strata: str) -> list[str]:
     options = analysis.options
     model, test = (
-        f"Cox proportional hazards model with {_listed(['the arm', *terms])}",
+        f"Cox proportional hazards model with {and_joined(['the arm', *terms])}",
         "log-rank test of the two arms",
     )
     if strata:

@@ -141,8 +141,6 @@ def _caveats(selection: Selection, people: pd.DataFrame, events: pd.DataFrame) -
     }
     for sentence, concerned in sentences.items():
         yield from ((own, sentence) for own in subject[concerned])
-    labels, arms = study.assignment.labels, study.assignment.subjects.iloc[people.index]
-    if not set(labels.get("planned", ())).isdisjoint(labels.get("actual", ())):
-        both = arms.assign(subject=subject).dropna(subset=["planned", "actual"])
-        for row in both[both["planned"].ne(both["actual"])].itertuples():
-            yield row.subject, f"The planned arm was {row.planned}, and the actual arm {row.actual}."
+    arms = study.assignment.subjects.iloc[people.index].assign(subject=subject)
+    for row in arms[study.assignment.not_as_planned.iloc[people.index]].itertuples():
+        yield row.subject, f"The planned arm was {row.planned}, and the actual arm {row.actual}."

@@ -164,17 +164,13 @@ def _allocation(selection: Selection, people: pd.DataFrame) -> Iterator[FlowStag
     yield FlowStage(ALLOCATION, "treated", "Treated", treated)
     # An open edition would tell by these that the arms differ.
     if study.shows_subjects:
-        labels, arms = study.assignment.labels, study.assignment.subjects
-        if not set(labels.get("planned", ())).isdisjoint(labels.get("actual", ())):
-            differs = _of(
-                arms["planned"].ne(arms["actual"]) & arms[["planned", "actual"]].notna().all(axis=1), treated
+        if (differs := _of(study.assignment.not_as_planned, treated)).any():
+            arms = study.assignment.subjects
+            rows = treated.assign(
+                **{basis: _of(arms[basis], treated, None) for basis in ("planned", "actual")}
             )
-            if differs.any():
-                rows = treated.assign(
-                    **{basis: _of(arms[basis], treated, None) for basis in ("planned", "actual")}
-                )
-                source = RecordSource(columns={"planned": "Randomised to", "actual": "Treated with"})
-                yield FlowStage(ALLOCATION, "other arm", "Not as randomised", rows[differs], True, source)
+            source = RecordSource(columns={"planned": "Randomised to", "actual": "Treated with"})
+            yield FlowStage(ALLOCATION, "other arm", "Not as randomised", rows[differs], True, source)
         if (periods := study.periods) and not study.check_periods(periods.numbers):
             for number in periods.numbers[1:]:
                 entered = treated["position"].isin(
