@@ -12,12 +12,13 @@ from reportgen.clinical.latest_date import real_dates
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.terminology import means_death
 from reportgen.data.dataset import Lookup
+from reportgen.data.ordering import is_among
 
 
 def died_at_risk(selection: Selection, days: pd.Series) -> pd.Series:
     """Whether death ended each member's `days` at risk. A death after follow-up had ended does not."""
     members = selection.members()
-    died = members["subject"].isin(deaths(selection)["subject"]) & selection.is_last(members)
+    died = is_among(members["subject"], deaths(selection)["subject"]) & selection.is_last(members)
     if not died.any() or days.isna().all():
         return died
     day, ends = (

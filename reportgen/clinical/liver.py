@@ -3,17 +3,20 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from reportgen.clinical.arms import Arms, whose
 from reportgen.clinical.bounds import is_unsettled, with_signs
 from reportgen.clinical.measurements import Series, measurements, parameter_codes
 from reportgen.clinical.parameters import standard_code
+from reportgen.clinical.qualifiers import numbered
 from reportgen.clinical.recorded_tests import RecordedTests, recorded_tests
 from reportgen.clinical.selection import Selection
 from reportgen.config.fields import Settings, Words
 from reportgen.config.options import SeriesOptions
 from reportgen.data.dataset import Lookup
+from reportgen.data.values import Packed
 from reportgen.errors import InputError
 from reportgen.stats.rounding import fixed, settled
 
@@ -22,6 +25,7 @@ LINES = {"aminotransferase": 3.0, "alp": 2.0}
 _ALL_LINES = LINES | {"bilirubin": BILIRUBIN_LINE}
 _STANDARD_CODES = {"alt": "ALT", "ast": "AST", "bilirubin": "BILI", "alp": "ALP"}
 _NAMES = {"alt": "ALT", "ast": "AST", "bilirubin": "total bilirubin", "alp": "alkaline phosphatase"}
+_SIDES = {"<": -2, "<=": -1, ">=": 1, ">": 2}
 _RATIOS = {
     "subject": "str", "arm": "str", "test": "str", "day": float, "ratio": float, "bound": "str", "unsettled": bool,
     "baseline": float,
@@ -65,12 +69,10 @@ class LiverTests:
         Each peak that is a bound has its sign in a column such as `alp_bound`.
         """
         ratios, who = self.ratios, ["subject", "arm"]
-        side = ratios["bound"].map({"<": -2, "<=": -1, ">=": 1, ">": 2}).astype(float).fillna(0)
-        highest = (
-            ratios.assign(side=side)
-            .sort_values(["ratio", "side"])
-            .drop_duplicates([*who, "test"], keep="last")
-        )
+        side = Packed.of(ratios["bound"]).each(lambda signs: signs.map(_SIDES).astype(float).fillna(0))
+        group, ratio = numbered(*(ratios[name] for name in (*who, "test"))), ratios["ratio"].to_numpy()
+        order = np.lexsort((side, ratio))
+        highest = ratios.iloc[order[~pd.Index(group[order]).duplicated(keep="last")]]
         values, signs = (
             highest.set_index([*who, "test"])[name].unstack().reindex(columns=list(_ALL_LINES))
             for name in ("ratio", "bound")
@@ -187,10 +189,8 @@ def _ratios(recorded: RecordedTests, records: pd.DataFrame, test: str) -> pd.Dat
     ratio = pd.Series(settled(records["AVAL"] / records["ANRHI"]), records.index)
     # The baseline may be from another laboratory, with another unit and limit.
     rows, data = recorded.baseline_rows(records.index), Lookup(recorded.dataset)
-    limit = pd.Series(data["ANRHI"].to_numpy()[rows], records.index)
-    base = records["BASE"].fillna(
-        pd.Series(data["AVAL"].to_numpy()[rows], records.index).where(rows != records.index)
-    )
+    limit = data.at("ANRHI", rows).set_axis(records.index)
+    base = records["BASE"].fillna(data.at("AVAL", rows).set_axis(records.index).where(rows != records.index))
     return whose(records).assign(
         test=test,
         day=records["ADY"],

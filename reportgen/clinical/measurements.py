@@ -210,8 +210,10 @@ def measurements(
         found = [code for _, code in sorted(zip(names.str.casefold(), found, strict=True))]
     excluded = _not_for_worst(selection, dataset, rows[valued[rows]]) if worst else {}
     derived = dataset is None and asks_for_derived(selection)
+    data.require(*(optional if found else ()))
+    columns = ["AVAL", *(name for name in optional if name != "PARAM"), *_ALWAYS, *want]
     for code in found:
-        records = selection.records_at(rows[by_code[code]], ["AVAL", *optional, *_ALWAYS, *want], dataset)
+        records = selection.records_at(rows[by_code[code]], columns, dataset)
         # Read aside, so that the rule for baseline is a footnote only where BASE, CHG or POSTBLFL is asked for.
         more = {"ABLFL": Lookup(data.dataset).optional("ABLFL").array_at(records.index)}
         more |= {name: column.array for name, column in at_bounds(data, records["AVAL"]).items()}

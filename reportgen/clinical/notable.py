@@ -17,6 +17,7 @@ from reportgen.clinical.ranges import RANGE_VARIABLES, is_flagged_abnormal, rang
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.seriousness import is_unflagged
 from reportgen.clinical.terminology import means_adverse_event
+from reportgen.data.ordering import is_among
 
 ONGOING_RULE = (
     f"{NO_ACTION_NOTE} Listed instead are the subjects whose reason for leaving is an adverse event, with their "
@@ -50,7 +51,7 @@ def discontinuing_events(selection: Selection, dataset: str | None = "adae") -> 
         return events[stopped], True
     data = selection.data(dataset)
     events = events.assign(TRTEMFL=data["TRTEMFL"])
-    events = events[events["subject"].isin(left_for_an_event(selection)["subject"])]
+    events = events[is_among(events["subject"], left_for_an_event(selection)["subject"])]
     dates = pd.DataFrame({name: data.maybe(name).iloc[events.index] for name in ("TRTEDT", "EOTDT", "EOSDT")})
     # What began in the follow-up of a subject who stopped treatment for an event cannot have been the cause.
     stopped = means_adverse_event(data.maybe("DCTREAS")).iloc[events.index] & dates.iloc[:, :2].notna().any(

@@ -84,7 +84,8 @@ class Screen:
         unit, amounts = "", np.ones(len(records))
         if criteria.basis in ("value", "change"):
             unit, amounts = self._amounts(name, test, records, criteria, own)
-            records, amounts = records[~np.isnan(amounts)], amounts[~np.isnan(amounts)]
+            if not (known := ~np.isnan(amounts)).all():
+                records, amounts = records[known], amounts[known]
         if records.empty or (measured := self._measured(name, test, records, criteria, amounts)) is None:
             return
         who = whose(records)

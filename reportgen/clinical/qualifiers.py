@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.data.dataset import Derivation, Lookup
-from reportgen.data.ordering import as_text
+from reportgen.data.ordering import as_text, reworded
 from reportgen.data.tables import Variable
 from reportgen.data.values import Packed
 
@@ -76,14 +76,13 @@ class Qualifier:
         own = (name for name in self.variables if is_recorded(data, name))
         return next((n for n in own if n != "REGION" or not data.dataset.describes_subjects(n)), None)
 
-    def values(self, data: Lookup) -> pd.Series | None:
+    def values(self, data: Lookup) -> Packed | None:
         """Each record's value, in one spelling whatever its letter case."""
         if (name := self.variable(data)) is None:
             return None
-        values = as_text(data[name])
-        distinct = values.dropna().drop_duplicates()
-        usual = distinct.groupby(distinct.str.upper()).transform("min")
-        return values if usual.equals(distinct) else values.map(usual.set_axis(distinct)).astype("str")
+        recorded = data.variable(name).packed
+        usual = {text.upper(): text for text in sorted(as_text(recorded.present).tolist(), reverse=True)}
+        return recorded.mapped(lambda own: reworded(own, lambda text: usual[text.upper()]))
 
     def worded(self, value: str) -> str:
         """For a title."""
@@ -95,9 +94,9 @@ class Qualifier:
     def parts(self, data: Lookup) -> Variable | None:
         """The rule for `part`."""
         values = self.values(data)
-        if values is None or values.nunique() < 2:
+        if values is None or len(values.distinct) < 2:
             return None
-        codes, own = pd.factorize(values)[0], grouped(data, "PARAMCD", "ATPT")
+        codes, own = values.codes, grouped(data, "PARAMCD", "ATPT")
         if self is BASELINE_TYPE:
             # Periods are kept apart already, and each may have a type of its own, whose baseline may precede it.
             if (periods := data.dataset.study.periods_of(data.dataset)) is not None:
@@ -108,15 +107,18 @@ class Qualifier:
             # Where the study measures them from one baseline, and no visit has two, it has made them one series.
             visit = next((name for name in ("AVISIT", "ADY") if data.has(name)), "")
             own = numbered(own, grouped(data, "BASETYPE"))
-            bases = np.where(codes < 0, -1, pd.factorize(data["BASE"])[0])
-            occasion = numbered(own, data[visit]) if visit else own
-            at_visit = np.where(data[visit].isna(), -1, codes) if visit else codes
+            bases = np.where(codes < 0, -1, data.variable("BASE").packed.codes)
+            occasion = numbered(own, data.variable(visit).packed) if visit else own
+            at_visit = np.where(data.variable(visit).missing, -1, codes) if visit else codes
             mixed = _varies(at_visit, occasion) | (_varies(codes, own) & _varies(bases, own))
         else:
             mixed = _varies(codes, grouped(data, "PARAMCD", "ATPT", by_subject=not self.changes_the_quantity))
         parameter = grouped(data, "PARAMCD", by_subject=False)
-        split = np.isin(parameter, np.unique(parameter[mixed]))
-        return Variable(values.fillna(NOT_RECORDED).where(split), self.noun) if split.any() else None
+        split = np.isin(parameter, parameter[mixed], kind="table")
+        if not split.any():
+            return None
+        named = values.mapped(lambda own: own.fillna(NOT_RECORDED))
+        return Variable(Packed(np.where(split, named.codes, -1), named.distinct), self.noun)
 
 
 BASELINE_TYPE = Qualifier("baseline_type", ("BASETYPE",))
@@ -133,4 +135,4 @@ RULES: dict[str, Derivation] = {qualifier.part: qualifier.parts for qualifier in
 
 def recorded_qualifiers(data: Lookup) -> list[pd.Series]:
     """The values of each qualifier that the records have, whether or not it splits a parameter."""
-    return [values for qualifier in QUALIFIERS if (values := qualifier.values(data)) is not None]
+    return [values.unpacked() for qualifier in QUALIFIERS if (values := qualifier.values(data)) is not None]

@@ -113,7 +113,7 @@ class Screening:
     ) -> ScreenedParameter:
         tests, screen = self._tests, self._screen
         test = known or tests.standard_codes(None, [code]).get(code) or standard_code(code)
-        of_test = records[tests.are(records.index, test)]
+        of_test = records if (are := tests.are(records.index, test)).all() else records[are]
         name = tests.title(of_test.index if known and len(of_test) else records.index)
         usual = self._standard[test] if known else []
         levels = [level for c in usual for level in screen.outliers(name, test, of_test, c, own=False)]

@@ -12,6 +12,7 @@ from reportgen.clinical.spelling import spelt
 from reportgen.config.options import SeriesOptions
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text, natural
+from reportgen.data.tables import Variable
 from reportgen.errors import some
 
 Qualifiers = tuple[tuple[Qualifier, str], ...]
@@ -49,20 +50,22 @@ class Splitter:
             self._points = spelt(selection, options.timepoints, known, lack) or known
         elif options.timepoints and dataset is None:
             data.require("ATPT")
-        self._values: dict[Qualifier, pd.Series] = {}
+        self._values: dict[Qualifier, Variable] = {}
         self._narrowed: set[Qualifier] = set()
         for qualifier in QUALIFIERS:
             if (name := qualifier.variable(self._data)) is None:
                 continue
             names = {*qualifier.variables, data.dataset.require(name).column}
             if names.isdisjoint(asked) and (values := qualifier.values(self._data)) is not None:
-                self._values[qualifier] = values
+                self._values[qualifier] = Variable(values)
             if names & {*selection.options.narrowed_by, *selection.subgroup}:
                 self._narrowed.add(qualifier)
 
     def by_qualifier(self, records: pd.DataFrame) -> list[SeriesPart]:
         parts = [SeriesPart(records)]
         for qualifier in () if self._pool else self._values:
+            if not self._data.dataset.find(qualifier.part):
+                continue
             values = self._data.at(qualifier.part, records.index)
             # An output that chooses or splits by the variable itself has said which it shows.
             if values.nunique() > (qualifier in self._narrowed):
@@ -88,15 +91,16 @@ class Splitter:
             kept = records[point.isin(points)] if self._chosen else records
             yield self._noted(replace(part, records=kept, notes=notes))
             return
+        point = point.fillna("")
         for name in points if self._chosen else [*points, ""]:
-            if len(rows := records[point.fillna("").eq(name)]):
+            if len(rows := records[point.eq(name)]):
                 yield self._noted(replace(part, records=rows, timepoint=name or "No time point"))
 
     def _noted(self, part: SeriesPart) -> SeriesPart:
         """With a footnote for each qualifier that varies within it, unless time points or periods account for that."""
         notes, records = list(part.notes), part.records
         for qualifier, values in self._values.items():
-            if (own := values.iloc[records.index]).nunique() < 2:
+            if (own := values.at(records.index)).nunique() < 2:
                 continue
             if "ATPT" in records and own.groupby(records["ATPT"], dropna=False).nunique().max() < 2:
                 continue

@@ -62,16 +62,17 @@ def shown_name_and_unit(
     data: Lookup, code: str, rows: pd.DataFrame, any_unit: bool, examples: Callable[[Iterable[object]], str]
 ) -> tuple[str, str]:
     """For the records of one parameter. Several units are an error, or with `any_unit` give no unit."""
-    names = as_text(rows["PARAM"]) if "PARAM" in rows else data.dataset.absent("str").at(rows.index)
+    names = data.variable("PARAM") if data.has("PARAM") else data.dataset.absent("str")
+    packed = names.packed.take(rows.index.to_numpy()).mapped(as_text)
     valued = rows["AVAL"].notna().to_numpy()
-    packed = Packed.of(names)
     commonest = packed.distinct[packed.counts == packed.counts.max(initial=0)].tolist()
     name = min(commonest, default=code or data.label("AVAL"))
     if name == "AVAL" and (result := data.dataset.find("AVAL")):
         name = result.column or name
-    names = names[valued & (packed.codes >= 0)]
     units = recorded_units(data, rows.index[valued]).dropna()
-    marks = units if len(units) else names
+    named = np.flatnonzero(valued & (packed.codes >= 0))
+    firsts = named[~pd.Index(packed.codes[named]).duplicated()]
+    marks = units if len(units) else packed.take(firsts).unpacked(rows.index[firsts])
     spelt = marks.unique() if len(units) else [_named_unit(text, code) for text in marks.unique()]
     distinct = {unit_identity(unit): unit for unit in reversed(list(spelt)) if unit}
     if len(distinct) <= 1:

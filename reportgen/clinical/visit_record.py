@@ -24,7 +24,7 @@ def one_each(selection: Selection, series: Series, data: Lookup, within: Sequenc
     if not (shared := np.bincount(occasions)[occasions] > 1).any():
         return series
     rivals = records[shared]
-    rivals = rivals.assign(set=Lookup(data.dataset)[REPLICATE_SET].iloc[rivals.index])
+    rivals = rivals.assign(set=Lookup(data.dataset).variable(REPLICATE_SET).at(rivals.index))
     baseline = rivals["ABLFL"].eq("Y")
     if not is_recorded(data, "BASE"):  # SDTM flags only the last of a baseline's replicates
         baseline = baseline.groupby(rivals["set"]).transform("any")
@@ -53,7 +53,7 @@ def _remedy(data: Lookup, records: pd.DataFrame, keys: list[str]) -> str:
     """Names a variable that tells a visit's records apart, if there is one."""
     aside = Lookup(data.dataset)
     for name in (name for name in TELL_APART if is_recorded(aside, name)):
-        if aside[name].iloc[records.index].groupby([records[key] for key in keys]).nunique().max() > 1:
+        if aside.at(name, records.index).groupby([records[key] for key in keys]).nunique().max() > 1:
             return (
                 f" They differ in {aside.used[name].column}: to show each, add by: {aside.used[name].column}"
             )

@@ -1,10 +1,12 @@
-"""Values as text, and the natural order of texts."""
+"""Values as text, rules that see each text once, and the natural order of texts."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from reportgen.data.tables import is_date, is_text
 from reportgen.stats.rounding import plain
@@ -30,6 +32,12 @@ def sorted_distinct(numbers: np.ndarray) -> np.ndarray:
     """What `np.unique` gives for whole numbers, several times as fast."""
     numbers = np.sort(numbers)
     return numbers[np.append(True, numbers[1:] != numbers[:-1])[: len(numbers)]]
+
+
+def is_among(texts: pd.Series, others: pd.Series | pd.Index | Collection[str]) -> pd.Series:
+    """What `isin` gives, which takes a tenth of a second for the ids of a large study."""
+    found = pc.is_in(*(pa.array(pd.array(own, dtype="str"), pa.large_string()) for own in (texts, others)))
+    return pd.Series(found.to_numpy(zero_copy_only=False), texts.index)
 
 
 def reworded(values: pd.Series, rule: Callable[[str], str | None]) -> pd.Series:

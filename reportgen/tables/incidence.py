@@ -12,7 +12,7 @@ from reportgen.clinical.follow_up import FollowUp, time_to_first
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.selection import Selection
 from reportgen.config.fields import Many, VariableName
-from reportgen.data.ordering import MISSING, as_text
+from reportgen.data.ordering import MISSING, as_text, is_among
 from reportgen.errors import InputError
 from reportgen.stats.units import DAYS
 from reportgen.tables.comparisons import ComparisonOptions
@@ -155,7 +155,7 @@ class _Meeting:
         if not name:
             return rows
         chosen = self.subjects["subject"][as_text(self.subjects[name]).fillna(MISSING).eq(level)]
-        return rows[rows["subject"].isin(chosen)]
+        return rows[is_among(rows["subject"], chosen)]
 
     def counted(self, lines: pd.DataFrame, name: str, level: str) -> pd.DataFrame:
         """The counts of these lines by group, among all subjects or those of one subgroup."""

@@ -68,7 +68,7 @@ class ListingColumns:
         values, texts = self.values(name), self.text(name)
         if not pd.api.types.is_float_dtype(values) or _NEVER_ROUNDED.search(name):
             return texts
-        short = self._short(name).fillna(texts)
+        short = _filled(self._short(name), texts)
         if name in ("ANRLO", "ANRHI") or _is_result(self.data, name):
             result = self.values("AVAL")
             for limit in ("ANRLO", "ANRHI"):
@@ -158,7 +158,9 @@ class ListingColumns:
         days = as_text(self.day(name))
         variables = tuple(filter(self.data.has, [name, _DAYS.get(name, name)]))
         # The space does not break, so that a narrow column never parts a date from its day.
-        texts = (texts + "\N{NO-BREAK SPACE}(" + days + ")").fillna(texts).fillna("Day " + days)
+        texts = _filled(
+            texts + reworded(days, "\N{NO-BREAK SPACE}({})".format), texts, reworded(days, "Day {}".format)
+        )
         return ListingColumn(label, texts, variables)
 
     def _marked(self, field: ListingColumn) -> ListingColumn:
@@ -191,8 +193,16 @@ def join(parts: Sequence[pd.Series], separator: str) -> pd.Series:
     """The texts of each row that are not missing."""
     whole = parts[0].astype("str")
     for part in (part.astype("str") for part in parts[1:]):
-        whole = (whole + separator + part).fillna(whole).fillna(part)
+        if part.notna().any():
+            whole = _filled(whole + separator + part, whole, part)
     return whole
+
+
+def _filled(texts: pd.Series, *others: pd.Series) -> pd.Series:
+    """The first text of each row that is not missing."""
+    for other in others:
+        texts = texts.fillna(other) if texts.hasnans else texts
+    return texts
 
 
 def stacked(parts: Sequence[Sequence[ListingColumn]]) -> list[ListingColumn]:

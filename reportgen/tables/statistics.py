@@ -1,6 +1,5 @@
 """Counts and summaries by group, as frames with a column a statistic, and their tidy form."""
 
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
@@ -13,6 +12,7 @@ from reportgen.clinical.qualifiers import numbered
 from reportgen.data.ordering import sorted_distinct
 from reportgen.stats.summaries import Grouped
 from reportgen.tables.sources import RecordSource, TracedSubjects
+from reportgen.tables.subject_ids import SUBJECT_IDS
 
 COUNTS = ("n", "N", "pct")
 
@@ -54,13 +54,12 @@ class _Cells:
         self, source: RecordSource | None, counted: np.ndarray | None = None
     ) -> list[tuple[str, ...]]:
         """The distinct subjects of each cell, in order. With a `source`, they lead to their records."""
-        codes, ids = pd.factorize(self._records["subject"], sort=True)
+        codes, ids = SUBJECT_IDS.numbered(self._records["subject"])
         pairs = self.cell.astype(np.int64) * max(len(ids), 1) + codes[self.rows]
         cells, members = np.divmod(
             sorted_distinct(pairs if counted is None else pairs[counted]), max(len(ids), 1)
         )
-        # One object for each id, however many cells and tables list it.
-        names = np.array([sys.intern(str(own)) for own in ids.tolist()], dtype=object)[members].tolist()
+        names = ids[members].tolist()
         edges = np.searchsorted(cells, np.arange(self.size + 1)).tolist()
         if source is None:
             return [tuple(names[start:end]) for start, end in pairwise(edges)]
@@ -93,7 +92,10 @@ def places_in(lines: pd.DataFrame, records: pd.DataFrame, by: Sequence[str]) -> 
 
     def values(frame: pd.DataFrame, rows: np.ndarray) -> Iterator[tuple[object, ...]]:
         columns = (frame[name].array.take(rows).tolist() for name in by)
-        return zip(*([None if pd.isna(own) else own for own in column] for column in columns), strict=True)
+        return zip(
+            *([None if own is pd.NA or own != own else own for own in column] for column in columns),
+            strict=True,
+        )
 
     known = {line: at for at, line in enumerate(values(lines, np.arange(len(lines))))}
     return np.array([known.get(own, -1) for own in values(records, first)], dtype=int)[group]

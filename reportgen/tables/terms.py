@@ -192,9 +192,9 @@ class Terms:
         return " and ".join(rules) + (" in some arm" if rules and len(arms.labels) > 1 else "")
 
     def _ranked(self, lines: pd.DataFrame, order: Order) -> pd.DataFrame:
-        name = (
-            lines[self.path].mask(lines[self.path].eq("")).ffill(axis=1).iloc[:, -1].fillna("").astype("str")
-        )
+        levels = zip(*(lines[level].tolist() for level in self.path), strict=True)
+        last = [next((own for own in reversed(path) if own and own == own), "") for path in levels]
+        name = pd.Series(last, lines.index, "str")
         scores = {"frequency": ["n"], "risk_difference": ["rd", "n"], "alphabet": []}[order]
         lines = lines.assign(rd=settled(lines["rd"]), name=name.str.casefold(), spelt=name)
         lines = lines.assign(

@@ -9,6 +9,7 @@ from reportgen.clinical.footnotes import counted
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.study import Study
 from reportgen.data.dataset import Dataset
+from reportgen.data.ordering import is_among
 from reportgen.errors import some
 
 
@@ -34,7 +35,9 @@ class Check:
         if found is None:
             return None
         armed = study.ids[study.assignment.has_arm]
-        return found[found["subject"].isin(armed)].sort_values("subject", kind="stable", ignore_index=True)
+        return found[is_among(found["subject"], armed)].sort_values(
+            "subject", kind="stable", ignore_index=True
+        )
 
     def count(self, findings: pd.DataFrame) -> str:
         """Like "33 events in 20 subjects"."""
@@ -54,7 +57,7 @@ def caution_of(selection: Selection, check: Check) -> None:
     findings = check.findings(selection.study)
     if findings is None or findings.empty:
         return
-    own = findings[findings["subject"].isin(selection.members()["subject"])]
+    own = findings[is_among(findings["subject"], selection.members()["subject"])]
     if len(own):
         selection.warn(check.message(selection.study, findings))
         selection.caution(f"{check.says.format(check.count(own))} {check.effect} See the data checks.")

@@ -3,8 +3,6 @@
 import math
 from pathlib import Path
 
-import pyreadstat
-
 from reportgen.data.values import Labels
 
 
@@ -21,6 +19,8 @@ def catalogues_for(path: Path) -> list[Path]:
 
 def read_formats(path: Path) -> dict[str, Labels] | None:
     """Each format by its upper-case name; None if the file cannot be read."""
+    import pyreadstat
+
     try:
         _, meta = pyreadstat.read_sas7bcat(path, output_format="dict")
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError):

@@ -8,15 +8,13 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyreadstat import PyreadstatError, ReadstatError
-from python_calamine import CalamineError
 
-from reportgen.data.readers import dataset_json, delimited, parquet, sas7bdat, workbook, xport
 from reportgen.data.readers.encodings import NAME_IT
 from reportgen.data.readers.files import format_of
 from reportgen.data.readers.source import COPY_AGAIN, OpenedFile
@@ -25,24 +23,14 @@ from reportgen.data.vocabulary import OTHER_NAMES
 from reportgen.errors import InputError, Problem, some
 
 _READERS = {
-    "xport": xport.open_source,
-    "sas7bdat": sas7bdat.open_source,
-    "json": dataset_json.open_source,
-    "parquet": parquet.open_source,
-    "text": delimited.open_source,
-    "workbook": workbook.open_source,
+    "xport": "xport",
+    "sas7bdat": "sas7bdat",
+    "json": "dataset_json",
+    "parquet": "parquet",
+    "text": "delimited",
+    "workbook": "workbook",
 }
-_DAMAGE = (
-    ReadstatError,
-    PyreadstatError,
-    CalamineError,
-    pa.ArrowInvalid,
-    zipfile.BadZipFile,
-    zlib.error,
-    csv.Error,
-    RecursionError,
-)
-
+"""Each format's module, which is loaded only when a file has to be read."""
 _NUMBER = r"-?\d+(\.\d+)?"
 
 
@@ -66,7 +54,7 @@ class FileData:
 def column_names(path: Path, options: ReadOptions) -> dict[str, str]:
     """Each column's upper-case name, with its label or ""."""
     with _reading(path):
-        return _labels(_READERS[format_of(path)](path, options))
+        return _labels(_opened(path, options))
 
 
 def read(
@@ -83,7 +71,7 @@ def read(
     keeps them.
     """
     with _reading(path):
-        source = _READERS[format_of(path)](path, options)
+        source = _opened(path, options)
         names = [_clean(name) for name in source.names]
         made = {name: Recoding(name, name, name) for name in names if name} | {r.name: r for r in recodings}
         wanted = [recoding for name, recoding in made.items() if columns is None or name in columns]
@@ -134,6 +122,10 @@ def read(
     return FileData(values, rows, labels, tuple(dict.fromkeys(warnings)), texts, orders)
 
 
+def _opened(path: Path, options: ReadOptions) -> OpenedFile:
+    return import_module(f"{__package__}.{_READERS[format_of(path)]}").open_source(path, options)
+
+
 def _without_errors(
     column: pa.ChunkedArray, name: str, errors: Collection[str]
 ) -> tuple[pa.ChunkedArray, list[str]]:
@@ -182,8 +174,17 @@ def _reading(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(*(Problem(problem.message, path.name) for problem in error.problems)) from None
-    except (OSError, UnicodeError, *_DAMAGE) as error:
+    except _faults() as error:
         raise InputError(Problem(_explain(error), path.name)) from error
+
+
+def _faults() -> tuple[type[Exception], ...]:
+    """What the system and the libraries raise for a bad file."""
+    from pyreadstat import PyreadstatError, ReadstatError
+    from python_calamine import CalamineError
+
+    own = (OSError, UnicodeError, ReadstatError, PyreadstatError, CalamineError)
+    return (*own, pa.ArrowInvalid, zipfile.BadZipFile, zlib.error, csv.Error, RecursionError)
 
 
 def _explain(error: BaseException) -> str:

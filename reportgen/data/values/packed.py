@@ -116,4 +116,4 @@ def _narrowed(codes: np.ndarray, distinct: int) -> np.ndarray:
     return codes.astype(np.min_scalar_type(-distinct - 1))
 
 
-_recently_unpacked = lru_cache(maxsize=3)(Packed.unpacked)
+_recently_unpacked = lru_cache(maxsize=2)(Packed.unpacked)

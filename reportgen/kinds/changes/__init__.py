@@ -8,6 +8,7 @@ from reportgen.clinical.footnotes import counted
 from reportgen.clinical.liver import LiverCodes
 from reportgen.clinical.study import Study
 from reportgen.config.fields import DatasetName
+from reportgen.data.ordering import is_among
 from reportgen.kinds.changes.cases import find_cases, label_of, new_cases, new_events_to_list, source_of
 from reportgen.kinds.changes.revisions import revisions
 from reportgen.kinds.changes.tables import count_cases, listing_of_new, table_of_counts
@@ -92,7 +93,7 @@ def _undosed_deaths(selection: Selection) -> list[str]:
     if not selection.population.is_safety:
         return []
     others = deaths(selection.of_everyone())["subject"]
-    if not (count := int((~others.isin(selection.subjects()["subject"])).sum())):
+    if not (count := int((~is_among(others, selection.subjects()["subject"])).sum())):
         return []
     return [
         f"Outside the safety population, and not counted here, {counted(count, 'subject has', 'subjects have')} died."

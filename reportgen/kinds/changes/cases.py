@@ -9,6 +9,7 @@ from reportgen.clinical import matching, notable
 from reportgen.clinical.deaths import deaths_are_known
 from reportgen.clinical.disposition import end_of_study, end_of_treatment
 from reportgen.clinical.liver import BILIRUBIN_LINE, LINES, LiverCodes, liver_codes, liver_tests
+from reportgen.data.ordering import is_among
 from reportgen.plugin import RecordSource, Selection, adverse_events, deaths
 from reportgen.tables.sources import DEATH_RECORDS
 
@@ -91,7 +92,7 @@ def new_cases(
             )
             fresh = (rows["lines"].astype(int) & ~crossed) > 0
         else:
-            fresh = ~rows["subject"].isin(before["subject"])
+            fresh = ~is_among(rows["subject"], before["subject"])
         new[level] = rows[fresh]
     return new
 

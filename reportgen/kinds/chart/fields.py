@@ -125,5 +125,5 @@ def read(selection: Selection, names: list[str]) -> pd.DataFrame:
             f"{limits.CHART_ROWS:,}. Narrow them with `where`, or chart a dataset of summaries."
         )
     for name in (name for name in wanted if is_date(rows[name])):
-        rows[name] = as_text(data[name]).iloc[rows.index]
+        rows[name] = data.variable(name).packed.mapped(as_text).array_at(rows.index)
     return rows

@@ -11,7 +11,7 @@ from reportgen.clinical.choices import chosen_subjects
 from reportgen.clinical.events import of_terms
 from reportgen.clinical.footnotes import stated
 from reportgen.clinical.measurements import observed
-from reportgen.data.ordering import natural
+from reportgen.data.ordering import is_among, natural
 from reportgen.kinds.event_overlay.options import OverlayOptions
 from reportgen.plugin import (
     ListingColumns,
@@ -165,7 +165,7 @@ def _events(selection: Selection, options: OverlayOptions) -> pd.DataFrame:
 
 def placed(events: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
     """The events of the subjects who have a line, each with its `place`, and its `value` if it is on the line."""
-    events = events[events["subject"].isin(lines["subject"])].reset_index(drop=True)
+    events = events[is_among(events["subject"], lines["subject"])].reset_index(drop=True)
     dated = events.loc[events["day"].notna(), ["subject", "day"]].sort_values("day", kind="stable")
     points = lines[["subject", "day", "measured"]].assign(at=lines["day"]).sort_values("day", kind="stable")
     left, right = (

@@ -101,7 +101,7 @@ def _choose(selection: Selection, options: ListingOptions) -> Chosen:
         chosen = Chosen(selection.summary_rows(selection.data().dataset.columns[:1])[[]])
     if not options.parameters:
         return chosen
-    codes = as_text(selection.data()["PARAMCD"]).iloc[chosen.records.index]
+    codes = as_text(selection.data().variable("PARAMCD").at(chosen.records.index))
     wanted = codes.isin(codes_named(selection.data().dataset, options.parameters))
     return Chosen(chosen.records[wanted], chosen.notes, chosen.absent)
 
@@ -118,7 +118,7 @@ def _sorted(fields: ListingColumns, order: Sequence[tuple[str, bool]]) -> pd.Dat
 def _rank(fields: ListingColumns, name: str) -> pd.Series:
     if name == ARM and "arm" in fields.records:
         return fields.records["arm"]
-    values = fields.data[name].iloc[fields.rows]
+    values = fields.data.variable(name).at(fields.rows)
     if is_date(values):
         return values.fillna(fields.data.bounds(name)[0].iloc[fields.rows])
     if not is_text(values):

@@ -9,6 +9,7 @@ from reportgen.clinical import notable
 from reportgen.clinical.deaths import DEATH_RULE, deaths_are_known
 from reportgen.clinical.events import NO_ACTION_NOTE
 from reportgen.clinical.seriousness import fatal_is_known
+from reportgen.data.ordering import is_among
 from reportgen.kinds.listing.outliers import outlier_fields, outlying_records
 from reportgen.plugin import (
     RANGE_VARIABLES,
@@ -122,7 +123,7 @@ def _discontinuations(selection: Selection) -> Chosen:
     # A condition on events may have removed the very event for which a subject left.
     others = None if selection.restriction(of_subjects=False) else leavers
     if others is not None:
-        others = others[~others["subject"].isin(events["subject"])]
+        others = others[~is_among(others["subject"], events["subject"])]
     if recorded or not len(selection.data().dataset):
         return Chosen(events, ["Events for which the treatment was withdrawn (AEACN).", DAY_NOTE], "", others)
     if not any(map(selection.data("adsl").dataset.find, ["DCSREAS", "DCTREAS"])):

@@ -12,6 +12,7 @@ from reportgen.clinical.checks.values import implausible_cautions
 from reportgen.clinical.footnotes import stated
 from reportgen.clinical.liver import BILIRUBIN_LINE, LINES, LiverTests, liver_tests
 from reportgen.clinical.measurements import shared_footnotes
+from reportgen.data.ordering import is_among
 from reportgen.kinds.liver_plot.options import LiverOptions
 from reportgen.plugin import (
     TOTAL,
@@ -172,13 +173,13 @@ def _doubts(tests: LiverTests, plot: Plot, subjects: pd.DataFrame) -> list[str]:
             subjects["bounded"], "subject"
         ],
         "[is|are] drawn short of a line that the true value may exceed": ratios.loc[
-            ratios["unsettled"] & ~crossed & ratios["subject"].isin(subjects["subject"]), "subject"
+            ratios["unsettled"] & ~crossed & is_among(ratios["subject"], subjects["subject"]), "subject"
         ],
         "beyond one line [is|are] not plotted, for want of the other test": ratios.loc[
-            beyond & ~ratios["subject"].isin(subjects["subject"]), "subject"
+            beyond & ~is_among(ratios["subject"], subjects["subject"]), "subject"
         ],
         "cannot be circled, as a value beyond a line has no date": ratios.loc[
-            beyond & ratios["day"].isna() & ratios["subject"].isin(uncircled), "subject"
+            beyond & ratios["day"].isna() & is_among(ratios["subject"], uncircled), "subject"
         ],
     }
     return [stated(who.nunique(), f"subject[|s] {words}.") for words, who in found.items() if len(who)]
