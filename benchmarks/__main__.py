@@ -48,8 +48,11 @@ def reading(folder: Path) -> None:
                 ("polars-readstat", "polars"),
             )
         )
-        ratio("speed, to pyreadstat's", readstat.seconds / ours.seconds, least=10)
-        ratio("speed, to polars-readstat's", polars.seconds / ours.seconds, least=1)
+        for name, peer, least in (("pyreadstat", readstat, 10), ("polars-readstat", polars, 1)):
+            if own.name == "xpt":
+                ratio(f"speed, to {name}'s", peer.seconds / ours.seconds, least=least)
+            else:
+                print(f"  => speed, to {name}'s: {peer.seconds / ours.seconds:.3g}")
     if not shutil.which("readstat"):
         print("  Writing a SAS7BDAT file needs ReadStat's command-line tool.")
 

@@ -41,7 +41,7 @@ def _file(folder: Path) -> Path:
 
 
 def product(folder: Path) -> Path:
-    """Up to the typed columns that outputs use, with every check of the file."""
+    """Up to the typed and packed columns that outputs use, with every check of the file."""
     readers.read(_file(folder), readers.ReadOptions(), COLUMNS)
     return _file(folder)
 

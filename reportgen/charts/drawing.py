@@ -1,7 +1,7 @@
 """Gathers a chart's data, and turns an Altair chart into a figure."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import altair as alt
 import pandas as pd
@@ -11,6 +11,22 @@ from reportgen.charts.theme import CONFIG
 from reportgen.clinical.selection import Selection
 from reportgen.config.options import Animate
 from reportgen.model import Figure
+
+
+class _RowsChart(alt.Chart):
+    """Altair hashes its whole schema for each encoding that is given as text or a mapping. These are spared that."""
+
+    def encode(self, *args: Any, **channels: Any) -> Self:
+        return super().encode(*args, **{name: _channel(name, given) for name, given in channels.items()})
+
+
+def _channel(name: str, given: Any) -> Any:
+    settings = {"shorthand": given} if isinstance(given, str) else given
+    if not isinstance(settings, dict):
+        return given
+    sort = "Value" if "value" in settings else "Datum" if "datum" in settings else ""
+    made = getattr(alt, f"{name[0].upper()}{name[1:]}{sort}", None)
+    return made(**settings) if made else given
 
 
 class Drawing:
@@ -47,7 +63,7 @@ class Drawing:
         self._data[name] = frame.astype(texts).reset_index(drop=True)
         if glide:
             self._glides[name] = Glide(tuple(glide), tuple(track))
-        return alt.Chart(alt.NamedData(name=name))
+        return _RowsChart(alt.NamedData(name=name))
 
     def figure(
         self,

@@ -27,11 +27,15 @@ _DATE_FORMAT = (
 )
 _TIME_FORMAT = r"TIME|TIMEAMPM|TOD|HHMM|([BE]|IS)8601T[MZ]"
 
+Declared = Callable[[], str | None]
+"""Gives the encoding that the file names, if that can be trusted."""
 Columns = Callable[[list[int]], list[pa.Array]]
 """Gives the columns at these positions: floats, or a dictionary of bytes for text."""
 
 
-def sas_source(meta: Any, read: Columns, options: ReadOptions, declared: str | None = None) -> OpenedFile:
+def sas_source(
+    meta: Any, read: Columns, options: ReadOptions, declared: Declared = lambda: None
+) -> OpenedFile:
     """`meta` is pyreadstat's, read with the settings in RAW."""
     names: list[str] = meta.column_names
     labels = [label or "" for label in meta.column_labels]
@@ -68,10 +72,12 @@ def _format_name(meta: Any, column: str) -> str:
     return re.sub(r"\d*\.?\d*$", "", (meta.original_variable_types.get(column) or "").upper())
 
 
-def _decoded(texts: list[bytes], options: ReadOptions, declared: str | None) -> dict[bytes, str]:
+def _decoded(texts: list[bytes], options: ReadOptions, declared: Declared) -> dict[bytes, str]:
     """The texts that are not ASCII, decoded."""
     foreign = [text for text in texts if not text.isascii()]
-    decoder = codecs.getincrementaldecoder(declared or choose_encoding(lambda: foreign, options.encoding))
+    decoder = codecs.getincrementaldecoder(
+        (declared() if foreign else None) or choose_encoding(lambda: foreign, options.encoding)
+    )
     # An incremental decoder leaves out a last character that SAS cut in two.
     return {text: decoder().decode(text) for text in foreign}
 

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyreadstat
 
 from reportgen.data.readers.choices import choose_part
-from reportgen.data.readers.fixed_rows import Field, blocks, decode
+from reportgen.data.readers.fixed_rows import Field, blocks, decode, ibm_numbers
 from reportgen.data.readers.sas import RAW, sas_source
 from reportgen.data.readers.source import COPY_AGAIN, CUT_SHORT, OpenedFile
 from reportgen.data.values import ReadOptions
@@ -65,7 +65,7 @@ def open_source(path: Path, options: ReadOptions) -> OpenedFile:
                 )
         with path.open("rb") as file:
             source = blocks(file, member.start, rows, member.row_bytes)
-            return decode(source, rows, [member.fields[at] for at in positions])
+            return decode(source, rows, [member.fields[at] for at in positions], ibm_numbers)
 
     return replace(sas_source(meta, read, options), warnings=warnings)
 

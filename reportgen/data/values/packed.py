@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 LONG = 1_000_000
 """The rows of a column that is too large to keep unpacked."""
 
+_FEW = 1_024
+
 Rows: TypeAlias = np.ndarray | pd.Index
 Rule = Callable[[pd.Series], ArrayLike]
 """Gives a result for each value of a column, whatever the values' order and however often each occurs."""
@@ -26,13 +28,19 @@ class Packed:
 
     @classmethod
     def of(cls, values: pd.Series) -> "Packed":
-        codes, distinct = pd.factorize(values.array)
+        # The hash table would otherwise be made large enough for every row to differ.
+        codes, distinct = pd.factorize(
+            values.to_numpy() if values.dtype == float else values.array, size_hint=_FEW
+        )
         return cls(_narrowed(codes, len(distinct)), pd.Series(distinct, dtype=values.dtype, copy=False))
 
     @classmethod
     def spread(cls, values: pd.Series, codes: np.ndarray) -> "Packed":
         """The values at these positions, where -1 gives a missing one."""
-        return cls.of(values).take(codes)
+        own = cls.of(values)
+        if len(own.distinct) == len(values):  # all differ, so each keeps its code
+            return cls(codes.astype(own.codes.dtype, copy=False), own.distinct)
+        return own.take(codes)
 
     @classmethod
     def stacked(cls, parts: Sequence["Packed"]) -> "Packed":
@@ -69,7 +77,7 @@ class Packed:
         """The rows at these positions; -1 gives a missing value."""
         if 8 * len(positions) < len(self):  # spares a copy of all the codes
             return Packed(np.where(positions < 0, -1, self.codes[positions]), self.distinct)
-        return Packed(np.append(self.codes, self.codes.dtype.type(-1))[positions], self.distinct)
+        return Packed(np.append(self.codes, self.codes.dtype.type(-1)).take(positions), self.distinct)
 
     @cached_property
     def counts(self) -> np.ndarray:
