@@ -48,7 +48,8 @@ def recent_checksum(path: Path) -> str:
     A stamp is trusted only where it has the time of the last change, which no copy can set, and only if that time
     was long enough before the reading for a later change to get another.
     """
-    before = stamp(path)
+    with path.open("rb"):  # On NFS, opening a file makes the system ask the server for its state.
+        before = stamp(path)
     if path in hashed and hashed[path][0] == before:
         return hashed[path][1]
     settled = before and os.name == "posix" and time.time_ns() - before[-1] > _SETTLING_NANOSECONDS

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from reportgen import __version__
 from reportgen.builder.failures import BuildError
-from reportgen.errors import InputError
+from reportgen.errors import FileChangedError, InputError
 
 Arguments = argparse.Namespace
 _AT_FAULT, _FAILED, _INTERRUPTED = 2, 1, 130
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         given.command(given)
-    except InputError as error:
+    except (InputError, FileChangedError) as error:
         _tell("error", error.problems)
         return _AT_FAULT
     except BrokenPipeError:

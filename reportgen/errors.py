@@ -29,6 +29,17 @@ class InputError(Exception):
         return "\n".join(map(str, self.problems))
 
 
+class FileChangedError(Exception):
+    """The data file of this name changed while it was read.
+
+    It is no InputError, so that an output which can do without unreadable data does not take it for that.
+    """
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return (Problem(CHANGED, str(self)),)
+
+
 def nearest(word: str, known: Iterable[str], count: int = 1, cutoff: float = 0.6) -> list[str]:
     """The known words most like `word`, whatever their letter case."""
     by_lower = {name.lower(): name for name in known}

@@ -11,7 +11,7 @@ from pathlib import Path
 from reportgen.builder import progress as reporting
 from reportgen.builder.blobs import write_files
 from reportgen.builder.contents import Contents, planned
-from reportgen.builder.edition import Edition, gathered
+from reportgen.builder.edition import EditionBuild, gathered
 from reportgen.builder.failures import BuildError
 from reportgen.builder.plan import EditionPlan, Job, Scope, Warnings
 from reportgen.builder.plugin_files import PluginPaths, absolute_paths
@@ -109,7 +109,7 @@ async def _render(
 ) -> list[Warnings]:
     doomed = asyncio.Event()
     return await every(
-        Edition(
+        EditionBuild(
             contents, plan, formats, partial(write_files, root=root / (plan.name or "")), progress, doomed
         ).build()
         for plan in contents.plan.editions

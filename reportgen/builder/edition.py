@@ -1,7 +1,7 @@
-"""Renders one edition: each output's pieces as soon as they can be, and then the whole."""
+"""Builds one edition: each output as soon as it is computed, and then the files that depend on them all."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
+from collections.abc import Awaitable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,33 +10,18 @@ from reportgen.builder import manifest
 from reportgen.builder.blobs import Blob, Files
 from reportgen.builder.contents import Contents
 from reportgen.builder.notices import notices
-from reportgen.builder.plan import Content, EditionPlan, Job, Piece, Rendered, Warnings
+from reportgen.builder.output_steps import OutputParts, Renderer, Write
+from reportgen.builder.plan import EditionPlan, Job, Rendered, Warnings
 from reportgen.builder.progress import Progress
 from reportgen.builder.runner import FIRST
 from reportgen.builder.waiting import every
 
-_RUN_SECONDS = 0.5
-"""A long output is printed in runs of about this much work. The cuts must not depend on the number of jobs."""
-
-Write = Callable[[Files], None]
-
 
 @dataclass
-class _Done:
-    """What the assembly needs of an output."""
-
-    id: str
-    facts: Blob | None
-    warnings: list[str]
-    site: Blob | None = None
-    pdf: list[Blob | None] = field(default_factory=list)
-
-
-@dataclass
-class Edition:
+class EditionBuild:
     """`doomed` is shared by the editions, and set once an output fails: what is left is then only computed.
 
-    Without `draws` it leaves out the figures' files, which a site's pages can be read without.
+    Without `draws` it leaves out the figures' files.
     """
 
     contents: Contents
@@ -79,31 +64,19 @@ class Edition:
         return warnings
 
     @cached_property
-    def _frames(self) -> asyncio.Future[Blob]:
-        """The PDF's page frames, which every step that prints is given."""
-        runner = self.contents.runner
-        return asyncio.ensure_future(
-            runner.cached("the PDF", 2 * FIRST, "rendering.page_frames", self.plan.look)
-        )
+    def _renderer(self) -> Renderer:
+        return Renderer(self.contents.runner, self.plan.look, self.formats, self.draws)
 
-    async def _on_paper(
-        self, about: str, urgency: float, step: str, *arguments: object, anywhere: bool = False
-    ) -> Any:
-        frames = await asyncio.shield(self._frames) if "pdf" in self.formats else None
-        return await self.contents.runner.cached(
-            about, urgency, step, self.plan.look, frames, *arguments, anywhere=anywhere
-        )
-
-    async def _output(self, job: Job) -> _Done:
+    async def _output(self, job: Job) -> OutputParts:
         try:
             content = await self.contents.of(self.plan, job)
         except Exception:
             self.doomed.set()
             raise
-        done = await self._unless_doomed(self._render(content, job.section, self._write))
+        done = await self._unless_doomed(self._renderer.output(content, job.section, self._write))
         if done and job is not self.plan.checks:
             self.progress.done(self.plan.name, job.id)
-        return done or _Done(job.id, None, [])
+        return done or OutputParts(job.id)
 
     async def _unless_doomed(self, work: Awaitable[Any]) -> Any | None:
         working, doomed = asyncio.ensure_future(work), asyncio.ensure_future(self.doomed.wait())
@@ -114,9 +87,9 @@ class Edition:
             unfinished = working.cancel()
         return None if unfinished else working.result()
 
-    async def _brief(self) -> _Done:
+    async def _brief(self) -> OutputParts:
         """It has no part if the package is to have no brief."""
-        done = _Done("brief", None, [])
+        done = OutputParts("brief")
         if self.plan.brief is None or self.formats == ("rtf",):
             return done
         content = await self.contents.of(self.plan, self.plan.brief)
@@ -124,13 +97,13 @@ class Edition:
             return done
         self._write(content.files)
         if "html" in self.formats:
-            arguments = "rendering.site_brief", self.plan.look, content.shell, self.plan.cited
-            page: Rendered = await self.contents.runner.cached("the brief", 1.0, *arguments, anywhere=True)
+            arguments = "rendering.site_brief", content.shell, self.plan.cited
+            page: Rendered = await self._renderer.for_site("the brief", 1.0, *arguments, anywhere=True)
             self._write(page.files)
             done.site = page.part
         if "pdf" in self.formats:
             step = "rendering.pdf_brief", content.shell, self.plan.cited
-            done.pdf = [(await self._on_paper("the brief", 1.0, *step, anywhere=True)).part]
+            done.pdf = [(await self._renderer.for_paper("the brief", 1.0, *step, anywhere=True)).part]
         return done
 
     async def _front(self) -> Blob | None:
@@ -138,10 +111,10 @@ class Edition:
         if "pdf" not in self.formats:
             return None
         return await self._unless_doomed(
-            self._on_paper("the PDF", 0.2, "rendering.pdf_front", self.plan.report)
+            self._renderer.for_paper("the PDF", 0.2, "rendering.pdf_front", self.plan.report)
         )
 
-    async def _build_record(self) -> _Done | None:
+    async def _build_record(self) -> OutputParts | None:
         # The open edition must not change with the arms, and a data file's checksum would.
         shown = {
             role: sums
@@ -151,76 +124,12 @@ class Edition:
         arguments = "appendices.build_record", shown, self.contents.runner.versions
         return await self._unless_doomed(self._appendix(self._write, 0.1, *arguments))
 
-    async def _appendix(self, write: Write, urgency: float, step: str, *arguments: object) -> _Done:
-        return await self._render(
-            await self.contents.runner.cached("the appendices", urgency, step, *arguments), None, write
-        )
-
-    async def _render(self, content: Content, section: str | None, write: Write) -> _Done:
-        """An output with no `section` is an appendix, which has no RTF file."""
-        runner, pieces, about = self.contents.runner, content.pieces, f'output "{content.id}"'
-        done = _Done(content.id, content.facts, list(content.warnings))
-        write(content.files)
-        formats = set(self.formats) & {"html"} if content.site_only else set(self.formats)
-        if section is None:
-            formats.discard("rtf")
-
-        async def written(step: Awaitable[Rendered]) -> Rendered:
-            made = await step
-            write(made.files)
-            return made
-
-        unseen = {"screen"} if "html" not in formats else {"print"} if len(formats) == 1 else set()
-        drawings = {
-            at: asyncio.ensure_future(
-                written(
-                    runner.cached(
-                        about, piece.drawing, "rendering.draw", content.id, piece.display, anywhere=True
-                    )
-                )
-            )
-            for at, piece in enumerate(pieces)
-            if piece.drawing and piece.medium not in unseen and self.draws
-        }
-
-        async def printed(step: str, run: Sequence[int], *more: object) -> Rendered:
-            drawn = await every(drawings[at] for at in run if at in drawings)
-            pictures = {path: blob for d in drawn for path, blob in d.files.items() if path.endswith(".png")}
-            arguments = content.shell, [pieces[at].display for at in run], pictures, *more
-            seconds = sum(pieces[at].printing for at in run)
-            return await written(self._on_paper(about, seconds, step, *arguments, anywhere=True))
-
-        on_paper = [at for at, piece in enumerate(pieces) if piece.medium != "screen"]
-
-        async def pdf() -> list[Rendered]:
-            runs = enumerate(_runs(on_paper, pieces))
-            made = await every(printed("rendering.pdf_part", run, not at) for at, run in runs)
-            done.pdf = [rendered.part for rendered in made]
-            await written(
-                self._on_paper(about, 0.05 * len(made), "rendering.own_pdf", content.shell, section, done.pdf)
-            )
-            return made
-
-        async def rtf() -> list[Rendered]:
-            return [await printed("rendering.rtf_file", on_paper)]
-
-        async def site() -> list[Rendered]:
-            displays = [piece.display for piece in pieces if piece.medium != "print"]
-            seconds = sum(0.01 + len(display.content) / 2e6 for display in displays)
-            arguments = self.plan.look, content.shell, displays
-            made = await written(
-                runner.cached(about, seconds, "rendering.site_part", *arguments, anywhere=True)
-            )
-            done.site = made.part
-            return [made]
-
-        steps = [step() for name, step in (("pdf", pdf), ("rtf", rtf), ("html", site)) if name in formats]
-        made = await every([*steps, every(drawings.values())])
-        done.warnings += [warning for own in made for rendered in own for warning in rendered.warnings]
-        return done
+    async def _appendix(self, write: Write, urgency: float, step: str, *arguments: object) -> OutputParts:
+        content = await self.contents.runner.cached("the appendices", urgency, step, *arguments)
+        return await self._renderer.output(content, None, write)
 
     async def _assemble(
-        self, outputs: list[_Done], brief: _Done, front: Blob | None, warnings: Warnings
+        self, outputs: list[OutputParts], brief: OutputParts, front: Blob | None, warnings: Warnings
     ) -> tuple[Files, tuple[str, ...]]:
         """The files that depend on all outputs, and the warnings from making them."""
         plan, files = self.plan, dict[str, Blob]()
@@ -233,12 +142,12 @@ class Edition:
         if "pdf" in self.formats:
             sheets = {done.id: done.pdf for done in outputs}
             arguments = plan.report, front, sheets, next(iter(brief.pdf), None)
-            wholes.append(self._on_paper("the PDF", FIRST, "rendering.whole_pdf", *arguments))
+            wholes.append(self._renderer.for_paper("the PDF", FIRST, "rendering.whole_pdf", *arguments))
         if "html" in self.formats:
             facts = {done.id: done.facts for done in outputs if done.facts}
             parts = {done.id: done.site for done in outputs}
-            step = "rendering.whole_site", plan.look, plan.report, facts, parts, self.formats, brief.site
-            wholes.append(self.contents.runner.cached("the site", FIRST, *step))
+            step = "rendering.whole_site", plan.report, facts, parts, self.formats, brief.site
+            wholes.append(self._renderer.for_site("the site", FIRST, *step))
         made: list[Rendered] = await every(wholes)
         for whole in made:
             files.update(whole.files)
@@ -261,15 +170,3 @@ def gathered(sources: Iterable[tuple[Iterable[str], Iterable[str]]]) -> Warnings
         for warning in warnings:
             found.setdefault(warning, {}).update(dict.fromkeys(ids))
     return {warning: tuple(ids) for warning, ids in found.items()}
-
-
-def _runs(positions: list[int], pieces: Sequence[Piece]) -> Iterator[list[int]]:
-    run: list[int] = []
-    seconds = 0.0
-    for at in positions:
-        if seconds >= _RUN_SECONDS:
-            yield run
-            run, seconds = [], 0.0
-        run.append(at)
-        seconds += pieces[at].printing
-    yield run

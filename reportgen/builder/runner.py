@@ -8,7 +8,7 @@ from reportgen.builder.failures import BuildError
 from reportgen.builder.plugin_files import read_plugins
 from reportgen.builder.session import Session
 from reportgen.builder.steps import StepOutcome
-from reportgen.builder.versions import code_key, kind_keys, versions
+from reportgen.builder.versions import kind_keys, package_key, versions
 from reportgen.errors import InputError, Problem
 from reportgen.render import fonts
 
@@ -22,7 +22,7 @@ class Runner:
     def __init__(self, session: Session) -> None:
         self.session = session
         # Fonts count for every step: a kind measures its labels, and a renderer falls back on them.
-        self._program = code_key(), fonts.fingerprint()
+        self._program = package_key(), fonts.fingerprint()
         self.plugins = read_plugins(session.plugins)
         self.kinds = kind_keys() | {plugin.name: cache.key(plugin) for plugin in self.plugins}
         self.versions = versions()

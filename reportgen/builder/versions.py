@@ -21,16 +21,16 @@ def versions() -> dict[str, str]:
     return own | cache.library_versions() | {n: v for n, v in sorted(plugins.items()) if n not in own}
 
 
-def code_key() -> str:
+def package_key() -> str:
     """Covers our code, the tables and settings that lie beside it, Python and the libraries."""
     # Workers load what is on disk now, which in a long session may not be what was there at its start.
     # Installing a library changes the stamp of a folder on the path.
     places = [*_files(Path(reportgen.__file__).parent), *map(Path, filter(None, sys.path))]
-    return _code_key(tuple(map(cache.stamp, places)))
+    return _package_key(tuple(map(cache.stamp, places)))
 
 
 @lru_cache(maxsize=1)
-def _code_key(_stamps: object) -> str:
+def _package_key(_stamps: object) -> str:
     cache.library_versions.cache_clear()
     cache.code_key.cache_clear()
     package = Path(reportgen.__file__).parent
@@ -44,7 +44,7 @@ def templates_key() -> str:
 
 def program_key() -> str:
     """Equal on two machines that render alike."""
-    return cache.key(code_key(), templates_key())
+    return cache.key(package_key(), templates_key())
 
 
 def kind_keys() -> dict[str, str]:

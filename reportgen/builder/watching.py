@@ -6,18 +6,19 @@ import os
 import re
 import secrets
 import threading
-from collections.abc import Iterator
+from collections.abc import Awaitable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 from reportgen import cache
 from reportgen.builder import manifest
 from reportgen.builder.blobs import Blob, Files, names_below
 from reportgen.builder.building import warning_lines
 from reportgen.builder.contents import Contents, planned
-from reportgen.builder.edition import Edition
+from reportgen.builder.edition import EditionBuild
 from reportgen.builder.failures import BuildError
 from reportgen.builder.plan import Scope, Warnings
 from reportgen.builder.progress import Progress, Silent
@@ -27,6 +28,8 @@ from reportgen.builder.sources import Sources, Stamps, file_names, stamps
 from reportgen.builder.waiting import finish
 from reportgen.cache import stamp
 from reportgen.errors import InputError
+
+T = TypeVar("T")
 
 # In seconds. The study file, which is what people edit, is looked at often. All the other files cost more to look at.
 _GLANCE_EVERY, _LOOK_EVERY = 0.015, 0.25
@@ -81,14 +84,23 @@ class Watch:
 
     def _await_change(self, stop: threading.Event) -> None:
         """An editor or an export may write in several goes, so this waits until nothing moves."""
-        study = self._scope.study
-        before, now = self._seen, self._stamps()
-        while (now == self._seen or now != before) and not stop.is_set():
-            moved = {path for path, _ in set(now) ^ set(self._seen)}
-            for _ in range(1 if moved == {study} else round(_LOOK_EVERY / _GLANCE_EVERY)):
-                if stop.wait(_GLANCE_EVERY) or (not moved and (study, stamp(study)) not in now):
-                    break
+        while (now := self._stamps()) == self._seen and not stop.is_set():
+            self._glance(stop)
+        while True:
+            only_the_study_file = {path for path, _ in set(now) ^ set(self._seen)} == {self._scope.study}
+            stopped = stop.wait(_GLANCE_EVERY if only_the_study_file else _LOOK_EVERY)
             before, now = now, self._stamps()
+            if stopped or now == before:
+                return
+
+    def _glance(self, stop: threading.Event) -> None:
+        """Waits until it is time to look at all the files, or until the study file is edited."""
+        for _ in range(round(_LOOK_EVERY / _GLANCE_EVERY)):
+            if stop.wait(_GLANCE_EVERY) or self._edited():
+                return
+
+    def _edited(self) -> bool:
+        return (self._scope.study, stamp(self._scope.study)) not in self._seen
 
     def _rebuild(self) -> None:
         """The pages are shown first, since they draw their own charts. The figures' files follow."""
@@ -104,9 +116,11 @@ class Watch:
             self._progress.expect(len(contents.plan.editions[0].jobs) + 1)
             pages, _ = finish(_render(contents, self._progress, draws=False))
             self._show(LiveSite(pages, secrets.token_hex(8), drawing=True))
-            files, warnings = finish(_render(contents, Silent(), draws=True))
+            if (whole := finish(self._unless_edited(_render(contents, Silent(), draws=True)))) is None:
+                return
+            files, warnings = whole
         except (InputError, BuildError, OSError) as error:
-            self._show(replace(good, error=str(error)))
+            self._show(replace(good, error=str(error), drawing=False))
             self._progress.say(f"error: {error}")
             return
         finally:
@@ -118,6 +132,15 @@ class Watch:
         for warning in (*self._session.warnings, *warning_lines([warnings])):
             self._progress.say(f"warning: {warning}")
         self._progress.say("The site is up to date.")
+
+    async def _unless_edited(self, work: Awaitable[T]) -> T | None:
+        """None if the study file is edited first, since the next build need not wait for this one's pictures."""
+        working = asyncio.ensure_future(work)
+        while not self._edited():
+            if (await asyncio.wait([working], timeout=_GLANCE_EVERY))[0]:
+                return working.result()
+        working.cancel()
+        return None
 
     def _show(self, site: LiveSite) -> None:
         with self._changed:
@@ -146,7 +169,7 @@ class Watch:
 
 async def _render(contents: Contents, progress: Progress, draws: bool) -> tuple[Files, Warnings]:
     files: dict[str, Blob] = {}
-    edition = Edition(
+    edition = EditionBuild(
         contents, contents.plan.editions[0], _FORMATS, files.update, progress, asyncio.Event(), draws
     )
     return files, await edition.build()

@@ -12,7 +12,7 @@ from reportgen.config.study_file import DatasetSettings
 from reportgen.data.readers import ReadOptions, catalogues_for, find_datasets
 from reportgen.data.values import Recoding
 from reportgen.data.vocabulary import SPLIT_DATASETS
-from reportgen.errors import CHANGED, InputError, Problem, suggest
+from reportgen.errors import FileChangedError, InputError, Problem, suggest
 
 T = TypeVar("T")
 
@@ -46,7 +46,7 @@ class Source:
                 break
             if stamp(self.path) == before:
                 return value
-        raise InputError(Problem(CHANGED, self.path.name))
+        raise FileChangedError(self.path.name)
 
 
 def _checksum_now(path: Path) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reportgen.model import Display, Figure
 
 REPORT_PDF = "report.pdf"
+PNG_DOTS_AN_INCH = 288
 BRIEF_RESULTS = "brief.csv"
 """Not in results/, which has a file for each output of the study file and no other."""
 

@@ -12,7 +12,7 @@ import vl_convert
 
 import reportgen
 from reportgen import InputError
-from reportgen.builder import edition
+from reportgen.builder import output_steps
 from reportgen.builder.blobs import Blob, write_files
 from reportgen.builder.building import check
 from reportgen.builder.failures import BuildError
@@ -171,7 +171,7 @@ def test_no_edition_is_published_unless_all_are_whole(study):
 
 
 def test_a_long_output_is_printed_in_runs_that_keep_their_order(study, steps, monkeypatch):
-    monkeypatch.setattr(edition, "_RUN_SECONDS", 1e-6)
+    monkeypatch.setattr(output_steps, "_RUN_SECONDS", 1e-6)
     package = reportgen.build(study.write(TABLE | {"by": "SEX", "text": "Lead words."}), formats="pdf").folder
     assert steps.count("rendering.pdf_part") >= 2
     text = pdf_text(package / "pdf/ages.pdf")

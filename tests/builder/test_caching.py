@@ -48,7 +48,7 @@ def test_a_cached_build_equals_a_cold_one_after_each_change(study, new_cache, mo
         "pdf template": lambda: (folder / "look/pdf/custom.css").write_text(":root { --ink: #003300 }"),
         "our templates": lambda: (shipped / "site/icon.svg").write_text("<svg/>"),
         "fonts": lambda: monkeypatch.setattr(fonts, "fingerprint", other_code("fonts")),
-        "code": lambda: monkeypatch.setattr(runner, "code_key", other_code("code")),
+        "code": lambda: monkeypatch.setattr(runner, "package_key", other_code("code")),
     }
     for name, change in changes.items():
         formats = "pdf" if name in ("logo", "pdf template") else "html"
@@ -161,6 +161,24 @@ def overwrite(path, text):
     path.write_text(text)
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert path.stat().st_size == before.st_size
+
+
+def test_the_data_checks_do_not_take_an_overwritten_file_for_one_that_cannot_be_read(
+    study, new_cache, monkeypatch
+):
+    new_cache()
+    events, read = study.folder / "data/adae.csv", readers.read
+    events.write_text("USUBJID,AEDECOD,AESER\n1,Rash,N\n")
+
+    def overwritten_first(path, *arguments):
+        if path == events:
+            overwrite(events, "USUBJID,AEDECOD,AESER\n1,Rash,Y\n")
+        return read(path, *arguments)
+
+    monkeypatch.setattr(readers, "read", overwritten_first)
+    assert list(map(str, check(study.write(TEXT)).problems)) == [
+        "adae.csv: changed during the build. Build again."
+    ]
 
 
 @pytest.mark.parametrize("reader", ["column_names", "read"])

@@ -12,7 +12,7 @@ from reportgen.builder.brief.sources import SourcesByTopic
 from reportgen.builder.outputs.concealment import concealed_numbers, concealed_warnings
 from reportgen.clinical.checks.registry import CHECKS
 from reportgen.clinical.study import Study
-from reportgen.errors import InputError
+from reportgen.errors import FileChangedError, InputError
 from reportgen.model import Brief, BriefCut, BriefTopic, Display, Heading, Output, SmallChart, Table
 from reportgen.tables.counted_records import with_records
 
@@ -82,6 +82,8 @@ def write_brief(study: Study, name: str, sources: SourcesByTopic, checks: str) -
             draft.cited.append(checks)
         try:
             written = _with_records(draft, _with_doubts(draft, topic.write(draft)))
+        except (FileChangedError, MemoryError):  # These pass, so a brief that tells of them must not be kept.
+            raise
         except Exception as error:  # the study file never asked for this, so the report must go on without it
             written, draft = BriefTopic("", note=_why_not(draft, error)), Draft(study, sources)
         cited = tuple(dict.fromkeys(draft.cited))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from reportgen.errors import InputError, Problem
+from reportgen.errors import FileChangedError, InputError, Problem
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ def execute(step: str, arguments: tuple[Any, ...]) -> StepOutcome:
     module, function = step.split(".")
     try:
         return StepOutcome(getattr(import_module(f"{__name__}.{module}"), function)(*arguments))
-    except InputError as error:
+    except (InputError, FileChangedError) as error:
         return StepOutcome(problems=error.problems)
     except Exception as error:
         if isinstance(error, OSError) and error.strerror:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from reportgen.model.figures import FRAME, Figure
 from reportgen.render.images import representative_rows, specs, svg, vega
-from reportgen.render.images.representative_rows import RepresentativeRows
+from reportgen.render.images.representative_rows import Probes
 from reportgen.render.images.specs import Spec
 
 _ELEMENT = re.compile(r"<[^>]*/>|<text .*?</text>", re.DOTALL)
@@ -30,31 +30,34 @@ def all_frames(figure: Figure) -> svg.SvgDrawing | None:
     chart = vega.compiled(figure.spec)
     data = dict(figure.data)
     try:
-        lineage = _lineage(chart, specs.moving(figure))
-        found = list(_moving_marks(chart, set(lineage), {mark.get("name") for mark in vega.marks(chart)}))
+        lineage = _trace_moving_sources(chart, specs.moving(figure))
+        found = list(_separate_frames(chart, set(lineage), {mark.get("name") for mark in vega.marks(chart)}))
     except _Entangled:
         return None
-    plans: dict[str, RepresentativeRows | None] = {}
+    probes_of: dict[str, Probes | None] = {}
     for mark in found:
-        plan = None
+        probes = None
         if mark["from"]["data"] in lineage:
             dataset, transforms = lineage[mark["from"]["data"]]
-            plan = representative_rows.plan(mark, transforms, chart.get("scales", ()), data[dataset])
-        if plan:
+            probes = representative_rows.probes_for(mark, transforms, chart.get("scales", ()), data[dataset])
+        if probes:
             name = mark["from"]["data"] = f"{mark['name']}_probes"
             chart["data"].append({"name": name, "transform": transforms})
-            data[name] = plan.probes
+            data[name] = probes.rows
         mark["aria"] = True
         mark["encode"]["update"]["description"] = {
-            "signal": f"'' + datum.{representative_rows.LABEL if plan else FRAME}"
+            "signal": f"'' + datum.{representative_rows.LABEL if probes else FRAME}"
         }
-        plans[mark["name"]] = plan
+        probes_of[mark["name"]] = probes
     drawing = svg.parse(vega.to_svg(_without_unused_data(chart), data))
-    return replace(drawing, parts=tuple(_sorted_out(part, plans) for part in drawing.parts))
+    return replace(drawing, parts=tuple(_sorted_out(part, probes_of) for part in drawing.parts))
 
 
-def _lineage(chart: Spec, moving: set[str]) -> dict[str, tuple[str, list[Spec]]]:
-    """For each of Vega's sources that moves: the figure's dataset behind it, and the transforms between."""
+def _trace_moving_sources(chart: Spec, moving: set[str]) -> dict[str, tuple[str, list[Spec]]]:
+    """For each of Vega's sources that moves: the figure's dataset behind it, and the transforms between.
+
+    A stack among those is changed to pile up each frame apart.
+    """
     lineage: dict[str, tuple[str, list[Spec]]] = {}
     for source in chart.get("data", ()):
         transforms = source.get("transform", [])
@@ -76,8 +79,8 @@ def _lineage(chart: Spec, moving: set[str]) -> dict[str, tuple[str, list[Spec]]]
     return lineage
 
 
-def _moving_marks(group: Spec, moving: set[str], mark_names: set[str | None]) -> Iterator[Spec]:
-    """The marks that draw moving rows, with lines and areas changed to make a path for each frame."""
+def _separate_frames(group: Spec, moving: set[str], mark_names: set[str | None]) -> Iterator[Spec]:
+    """Changes lines and areas to make a path for each frame, and gives every mark that draws moving rows."""
     for position, mark in enumerate(group.get("marks", ())):
         source = mark.get("from", {})
         if source.get("data") in mark_names - {None}:
@@ -99,7 +102,7 @@ def _moving_marks(group: Spec, moving: set[str], mark_names: set[str | None]) ->
                 raise _Entangled
             yield mark
         else:
-            yield from _moving_marks(mark, moving, mark_names)
+            yield from _separate_frames(mark, moving, mark_names)
 
 
 def _without_unused_data(chart: Spec) -> Spec:
@@ -115,10 +118,10 @@ def _without_unused_data(chart: Spec) -> Spec:
 
 
 def _sorted_out(
-    part: svg.SvgPart | svg.Moving, plans: dict[str, RepresentativeRows | None]
+    part: svg.SvgPart | svg.Moving, probes_of: dict[str, Probes | None]
 ) -> svg.SvgPart | svg.Moving:
     name = svg.attribute(part.groups[-1], "class").rpartition(" ")[2] if part.groups else ""
-    if isinstance(part, svg.Moving) or name not in plans:
+    if isinstance(part, svg.Moving) or name not in probes_of:
         return part
     labels, shapes, moves = [], [], []
     for element in _ELEMENT.findall(part.body):
@@ -132,5 +135,5 @@ def _sorted_out(
     shape, distinct = pd.factorize(np.array(shapes, object))
     x, y = np.array(moves).reshape(-1, 2).T
     drawn = svg.Moving(part.groups, list(distinct), shape, x, y, np.array(labels, np.intp))
-    plan = plans[name]
-    return plan.expanded(drawn) if plan else drawn
+    probes = probes_of[name]
+    return probes.expanded(drawn) if probes else drawn

@@ -95,7 +95,7 @@ def _moving_layer(drawing: SvgDrawing, mark: Moving, scale: float, positions: Se
     # There is a sprite for each shape at each part of a pixel where it occurs.
     sizes = (max(len(mark.shapes), 1), _PHASES, _PHASES)
     keys, sprite_of = np.unique(
-        np.ravel_multi_index((mark.shape, phase_x, phase_y), sizes), return_inverse=True
+        np.ravel_multi_index((mark.shape_of, phase_x, phase_y), sizes), return_inverse=True
     )
     wanted = [
         (mark.shapes[shape], across / _PHASES, down / _PHASES)

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from reportgen.render import png_chunks
+from reportgen.render import paths, png_chunks
 from reportgen.render.images import palette
 from reportgen.render.images.palette import Pixels
 from reportgen.render.png_chunks import PALETTE, RGB, RGBA
 
-SCALE = 3
-_DOTS_A_METRE = round(96 * SCALE / 0.0254)
+SCALE = paths.PNG_DOTS_AN_INCH // 96
+_DOTS_A_METRE = round(paths.PNG_DOTS_AN_INCH / 0.0254)
 _UNSEEN = 2.0  # distances between colours, on channels of 0 to 255
 _WORST = 24.0
 _MOST_COLOURS = 50_000

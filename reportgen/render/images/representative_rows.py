@@ -24,18 +24,22 @@ LABEL = "_probe"
 
 
 @dataclass(frozen=True)
-class RepresentativeRows:
-    """For each row: its frame, the probes at its two ends, and how far along it lies on each axis."""
+class Probes:
+    """`rows` are what Vega is given in place of a mark's own.
 
-    probes: pd.DataFrame
+    The rest has an entry for each of the mark's own rows: its frame, the numbers of the two probes of its look, and
+    how far it lies from the low one to the high one on each axis.
+    """
+
+    rows: pd.DataFrame
     frame: NDArray[np.intp]
     low: NDArray[np.intp]
     high: NDArray[np.intp]
     along: dict[str, NDArray[np.float64]]
 
     def expanded(self, drawn: Moving) -> Moving:
-        """All the rows, from the probes as Vega drew them, with their labels in `frame`."""
-        item = np.full(len(self.probes), -1)
+        """The whole mark, from the probes as Vega drew them. Each was labelled with its number, as if a frame's."""
+        item = np.full(len(self.rows), -1)
         item[drawn.frame] = np.arange(len(drawn.frame))
         shown = (item[self.low] >= 0) & (item[self.high] >= 0)
         low, high = item[self.low[shown]], item[self.high[shown]]
@@ -43,12 +47,12 @@ class RepresentativeRows:
             ends[low] + (self.along[axis][shown] * (ends[high] - ends[low]) if axis in self.along else 0)
             for axis, ends in (("x", drawn.x), ("y", drawn.y))
         )
-        return replace(drawn, shape=drawn.shape[low], x=x, y=y, frame=self.frame[shown])
+        return replace(drawn, shape_of=drawn.shape_of[low], x=x, y=y, frame=self.frame[shown])
 
 
-def plan(
+def probes_for(
     mark: Spec, transforms: list[Spec], scales: Sequence[Spec], rows: pd.DataFrame
-) -> RepresentativeRows | None:
+) -> Probes | None:
     """None where Vega must see every row."""
     encoding = mark["encode"]["update"]
     reordered = "sort" in mark or "zindex" in encoding
@@ -81,8 +85,8 @@ def plan(
         along[axis] = (values - least) / np.where(most > least, most - least, 1)
     probes[LABEL] = probes.index
     if not axes:
-        return RepresentativeRows(probes[: len(first)], rows[FRAME].to_numpy(np.intp), look, look, along)
-    return RepresentativeRows(probes, rows[FRAME].to_numpy(np.intp), look, look + len(first), along)
+        return Probes(probes[: len(first)], rows[FRAME].to_numpy(np.intp), look, look, along)
+    return Probes(probes, rows[FRAME].to_numpy(np.intp), look, look + len(first), along)
 
 
 def _free_axes(

@@ -31,22 +31,24 @@ class SvgPart:
 
 @dataclass(frozen=True)
 class Moving:
-    """A mark that differs by frame. Item i is `shapes[shape[i]]`, moved by (x[i], y[i]), in frame[i]."""
+    """A mark that differs by frame. Item i is `shapes[shape_of[i]]`, moved by (x[i], y[i]), in frame[i]."""
 
     groups: tuple[str, ...]
     shapes: list[str]
-    shape: NDArray[np.intp]
+    shape_of: NDArray[np.intp]
     x: NDArray[np.float64]
     y: NDArray[np.float64]
     frame: NDArray[np.intp]
 
     def in_frames(self, frames: Sequence[int]) -> "Moving":
         kept = np.isin(self.frame, frames)
-        return replace(self, shape=self.shape[kept], x=self.x[kept], y=self.y[kept], frame=self.frame[kept])
+        return replace(
+            self, shape_of=self.shape_of[kept], x=self.x[kept], y=self.y[kept], frame=self.frame[kept]
+        )
 
     def at(self, frame: int) -> SvgPart:
         mark = self.in_frames([frame])
-        items = zip(mark.shape, mark.x, mark.y, strict=True)
+        items = zip(mark.shape_of, mark.x, mark.y, strict=True)
         return SvgPart(
             self.groups, "".join(f"{shift(x, y)}{self.shapes[shape]}</g>" for shape, x, y in items)
         )

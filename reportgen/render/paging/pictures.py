@@ -17,7 +17,7 @@ GAP = 6.0
 READABLE = 0.95
 """The smallest scale at which a figure's text still prints at about 8 pt."""
 
-_POINTS_PER_PIXEL = 72 / 288
+_POINTS_PER_PIXEL = 72 / paths.PNG_DOTS_AN_INCH
 _POINTS_PER_CSS_PIXEL = 72 / 96
 SHARE_BEFORE = {"left": 0.0, "center": 0.5, "right": 1.0}
 
