@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from reportgen.kinds.effect.design import Design, Term
+from reportgen.kinds.effect.design import Covariate, Design
 from reportgen.stats.mmrm import MixedFit
 
 SUBJECTS, VISITS, REPEATS = 2000, 8, 1
@@ -41,7 +41,7 @@ def whole(folder: Path) -> Path:
 
 def product(folder: Path, name: str = "few.csv") -> Path:
     rows = pd.read_csv(folder / name, dtype={"visit": "str"}).assign(level="")
-    design = Design(rows, [Term("base", "Baseline", is_factor=False, by_visit=True)])
+    design = Design(rows, [Covariate("base", "Baseline", is_factor=False, by_visit=True)])
     fit = MixedFit(rows["y"], design.matrix, rows["subject"], rows["visit"])
     found = fit.estimate(design.mean({"C": 1}, str(VISITS)) - design.mean({"A": 1}, str(VISITS)))
     (folder / "product.txt").write_text(f"{fit.minus_2_log_likelihood} {found}")
