@@ -38,9 +38,7 @@ def grouped(data: Lookup, *names: str, by_subject: bool = True) -> np.ndarray:
 
 def is_recorded(data: Lookup, name: str) -> bool:
     """Whether the records hold this variable themselves, so that it is neither derived nor the subject's."""
-    dataset = data.dataset
-    columns = (column for column in dataset.candidates(name) if column in dataset.columns)
-    return any(not dataset.table.column(column).blank for column in columns)
+    return any(not data.dataset.table.column(column).blank for column in data.dataset.columns_for(name))
 
 
 def _varies(values: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -10,7 +10,6 @@ from reportgen.clinical.selection import Selection
 from reportgen.clinical.study import Study
 from reportgen.data.dataset import Dataset
 from reportgen.data.ordering import is_among
-from reportgen.errors import some
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Check:
 
     def message(self, study: Study, findings: pd.DataFrame) -> str:
         """The finding as a warning."""
-        who = f" ({some(findings['subject'].unique())})" if study.shows_subjects else ""
+        who = study.examples(findings["subject"].unique())
         return " ".join(
             filter(None, [self.says.format(self.count(findings) + who), self.effect, self.remedy])
         )
