@@ -137,22 +137,22 @@ class Store:
                 if not self._kept.path(self._key(source, column)).exists()
             }
             formats, faults = _formats(source)
-            sheet = source.verified(
+            contents = source.verified(
                 lambda: readers.read(
                     source.path, source.options, wanted, source.recodings, formats, source.compared
                 )
             )
             # A warning that names columns goes with them, so it is given only if one of them is used.
-            about = {text: set(re.findall(r"\w+", text)) & set(labels) for text in sheet.warnings}
+            about = {text: set(re.findall(r"\w+", text)) & set(labels) for text in contents.warnings}
             about |= {text: set() for text in faults}
             for column in sorted(wanted, key=lambda column: column == name):
                 variable = Variable(
-                    sheet.columns[column],
+                    contents.columns[column],
                     labels[column],
                     column,
-                    sheet.texts.get(column),
+                    contents.texts.get(column),
                     warnings=tuple(text for text, named in about.items() if column in named or not named),
-                    order=sheet.orders[column],
+                    order=contents.orders[column],
                 )
                 self._kept.put(self._key(source, column), variable)
             return variable

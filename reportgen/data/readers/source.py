@@ -1,4 +1,4 @@
-"""What each format's reader provides. Its errors leave out the file's name, which `sheet` adds."""
+"""What each format's reader provides. Its errors leave out the file's name, which `file_data` adds."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
