@@ -98,7 +98,7 @@ def read(
                 name = recoding.name
                 try:
                     column, orders[name] = recoded(
-                        Packed.of(raw.to_pandas()), recoding, source.options, sas_format
+                        _packed(raw, source.tight), recoding, source.options, sas_format
                     )
                 except InputError as error:
                     problems += error.problems
@@ -124,6 +124,12 @@ def read(
 
 def _opened(path: Path, options: ReadOptions) -> OpenedFile:
     return import_module(f"{__package__}.{_READERS[format_of(path)]}").open_source(path, options)
+
+
+def _packed(column: pa.ChunkedArray, tight: bool) -> Packed:
+    if tight and pa.types.is_dictionary(column.type) and column.num_chunks == 1:
+        return Packed.spread(column.chunk(0).dictionary.to_pandas(), column.chunk(0).indices.to_numpy())
+    return Packed.of(column.to_pandas())
 
 
 def _without_errors(

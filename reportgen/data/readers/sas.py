@@ -63,7 +63,12 @@ def sas_source(
         heads = {text: data.decode(errors="replace") for text, data in raw.items()}
     formats = {at: _format_name(meta, name) for at, name in enumerate(names)}
     return OpenedFile(
-        [heads[name] for name in names], [heads[label] for label in labels], load, options, formats
+        [heads[name] for name in names],
+        [heads[label] for label in labels],
+        load,
+        options,
+        formats,
+        tight=True,
     )
 
 

@@ -27,6 +27,7 @@ class OpenedFile:
     formats: Mapping[int, str] = field(default_factory=dict)  # the names of SAS formats, by position
     errors: Collection[str] = ()  # texts that a spreadsheet leaves in place of a value
     warnings: Sequence[str] = ()  # about the file as a whole
+    tight: bool = False  # whether each dictionary has only values that some row has, and no row is null
 
 
 def check_unpacked_size(size: int) -> None:
