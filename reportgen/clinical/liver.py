@@ -81,6 +81,16 @@ class LiverTests:
         peaks = values.join(signs.astype("str").add_suffix("_bound")).assign(alp_baseline=baseline)
         return peaks.sort_index().rename_axis(columns=None).reset_index()
 
+    @property
+    def period_notes(self) -> list[str]:
+        """The footnote that says why a pool is not the sum of its arms, if a subject has results in several."""
+        if not self.ratios.drop_duplicates(["subject", "arm"])["subject"].duplicated().any():
+            return []
+        return [
+            "A subject has a point for each treatment, at the peaks of its periods. In a pool or Total the two peaks "
+            "may come from different periods, so a subject may count there in another quadrant than in any arm."
+        ]
+
     def in_groups(self, arms: Arms) -> "LiverTests":
         """The same tests, with peaks of their own in each pool and in Total."""
         return replace(self, ratios=arms.spread(self.ratios))

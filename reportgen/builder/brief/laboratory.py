@@ -17,6 +17,7 @@ from reportgen.builder.brief.drafting import (
 )
 from reportgen.builder.brief.subjects import who
 from reportgen.builder.outputs.run import display_key
+from reportgen.clinical.arms import TOTAL
 from reportgen.clinical.footnotes import counted
 from reportgen.clinical.laboratory_levels import standard_levels
 from reportgen.clinical.liver import LiverCodes, liver_codes, peak_texts
@@ -62,16 +63,25 @@ def hys_law(draft: Draft) -> BriefTopic:
     rows = [Row((Cell(label), *row.cells[1:])) for label, row in chosen.items()]
     links = [draft.link(found, row.cells[0].text, view="hepatocellular") for row in chosen.values()]
     cases = results.subjects[results.subjects["quadrant"].eq(plot.QUADRANTS[0])]
-    cases = cases.sort_values(["bilirubin", "subject"], ascending=[False, True])
+    joined = _across_periods(results.across_periods, plot.QUADRANTS[0])
+    cases = pd.concat([cases, joined]).sort_values(["bilirubin", "subject"], ascending=[False, True])
     listed = cases.head(MOST_LINES)
     draft.numbers.append(numbers[numbers["level"].isin(labels)])
     draft.numbers.append(results.numbers[results.numbers["subject"].isin(listed["subject"])])
     if is_charted(selection) and len(results.points):
-        draft.charts.append(charts.liver(selection.arms, results.points, cases))
+        points = pd.concat([results.points, joined])
+        draft.charts.append(charts.liver(selection.arms, points, cases))
     note = (
         f"{selection.population.label}, with both tests after baseline. The peaks may be on any days. "
         "ULN: upper limit of normal. This is a screen, not a diagnosis."
     )
+    if len(joined):
+        note += (
+            " A case whose two peaks come from different periods counts only in Total, and in a pool that has both "
+            "treatments."
+        )
+    if len(joined) and draft.charts:
+        note += " Its ring is at those two peaks, with the mark of the treatment under which ALT or AST peaked."
     if len(cases) > 1:
         note += " The cases with the highest bilirubin come first."
     table, figure = replace(whole, rows=tuple(rows)), draft.link(found, view="hepatocellular")
@@ -85,13 +95,24 @@ def hys_law(draft: Draft) -> BriefTopic:
     )
 
 
+def _across_periods(peaks: pd.DataFrame, quadrant: str) -> pd.DataFrame:
+    """The cases that no single arm has, at their peaks in Total. Their `arm` is that of the enzyme's peak."""
+    cases = peaks[peaks["quadrant"].eq(quadrant) & peaks["arm"].eq(TOTAL)]
+    return cases.assign(arm=cases["aminotransferase_arm"])
+
+
 def _case_lines(selection: Selection, cases: pd.DataFrame, link: BriefLink | None) -> Iterator[BriefLine]:
     cases = cases.set_axis(pd.Index(selection.study.ids).get_indexer(cases["subject"]))
     names = {"aminotransferase": "ALT or AST", "bilirubin": "bilirubin", "alp": "alkaline phosphatase"}
-    peaks = {name: peak_texts(cases, name).where(cases[name].notna()).tolist() for name in names}
-    people = who(ListingColumns(selection, cases, "adsl")).tolist()
+    peaks = {name: peak_texts(cases, name).where(cases[name].notna()) for name in names}
+    for name in names:
+        under = " (" + cases[f"{name}_arm"].astype("str") + ")"
+        peaks[name] += under.fillna("")
+    arms = cases["arm"].astype("str").mask(cases["aminotransferase_arm"].notna(), "Across periods")
+    people = who(ListingColumns(selection, cases.assign(arm=arms), "adsl")).tolist()
     for at, subject in enumerate(cases["subject"]):
-        own = [f"{words} {peaks[name][at]}" for name, words in names.items() if pd.notna(peaks[name][at])]
+        texts = {words: peaks[name].iloc[at] for name, words in names.items()}
+        own = [f"{words} {text}" for words, text in texts.items() if pd.notna(text)]
         yield BriefLine(f"{people[at]}. Peaks, × ULN: {', '.join(own)}.", subject, link)
 
 

@@ -40,6 +40,7 @@ def liver_records(selection: Selection, roster: Roster, given: LiverCodes, datas
         tables[f"{name}Paths"] = _paths(roster, own)
     notes = [
         *_NOTES,
+        *tests.period_notes,
         *(f"Not screened: {why}." for why in tests.lacking.values()),
         *shared_footnotes(tests.series),
     ]

@@ -13,6 +13,7 @@ from reportgen.plugin import Column, Kind, Selection
 
 def present(results: Liver, selection: Selection, options: LiverOptions) -> list[Block]:
     cases = results.subjects[results.subjects["quadrant"] != QUADRANTS[-1]]
+    cases = pd.concat([cases, results.across_periods[cases.columns]], ignore_index=True)
     cases = cases.iloc[np.argsort(pd.Categorical(cases["quadrant"], QUADRANTS).codes, kind="stable")]
     texts = {
         "Subject": cases["subject"],

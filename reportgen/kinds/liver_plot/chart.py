@@ -80,7 +80,7 @@ def figure(results: Liver, selection: Selection, options: LiverOptions) -> Figur
             drawing,
             [
                 *arm_items(drawing, pools=False),
-                KeyItem(f"Both within {options.window} days", ALERT, filled=False),
+                KeyItem(f"Bilirubin follows within {options.window} days", ALERT, filled=False),
                 *bound_key,
             ],
             WIDTH,

@@ -14,6 +14,6 @@ class LiverOptions(FigureOptions):
     plots: Many[Literal["hepatocellular", "cholestatic"]] = ("hepatocellular", "cholestatic")
     """Which of the two plots to draw."""
     window: Annotated[int, Field(ge=0)] = 30
-    """A subject is circled if bilirubin reaches 2 × ULN within this many days of the enzyme reaching its threshold."""
+    """A subject is circled if bilirubin reaches 2 × ULN at most this many days after the enzyme reaches its line."""
     codes: LiverCodes = LiverCodes()
     """The parameter codes of the tests, where they are not the usual ones."""

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from reportgen.charts.sampling import thinned
-from reportgen.clinical.bounds import with_signs
 from reportgen.clinical.checks.values import implausible_cautions
 from reportgen.clinical.footnotes import stated
-from reportgen.clinical.liver import BILIRUBIN_LINE, LINES, LiverTests, liver_tests
+from reportgen.clinical.liver import BILIRUBIN_LINE, LINES, LiverTests, liver_tests, peak_texts
 from reportgen.clinical.measurements import shared_footnotes
 from reportgen.data.ordering import is_among
 from reportgen.kinds.liver_plot.options import LiverOptions
@@ -20,7 +19,6 @@ from reportgen.plugin import (
     Results,
     Selection,
     SummaryTable,
-    as_text,
     left_out,
     tidy,
 )
@@ -61,11 +59,16 @@ _PLOTS = {
 
 @dataclass(kw_only=True)
 class Liver(Results):
-    """`subjects` has everyone's peaks, `quadrant` and `circled`; `points` has those that are drawn."""
+    """`subjects` has everyone's peaks, `quadrant` and `circled`; `points` has those that are drawn.
+
+    `across_periods` has the peaks in a pool or Total that put a subject beyond a line in another quadrant than any
+    of their arms does. Columns such as `bilirubin_arm` name the arm of the subject's highest value of all.
+    """
 
     plot: Plot
     subjects: pd.DataFrame
     points: pd.DataFrame
+    across_periods: pd.DataFrame
     table: SummaryTable
 
 
@@ -85,7 +88,7 @@ def compute(selection: Selection, options: LiverOptions) -> Iterator[Liver]:
         grouped = _placed(tests.in_groups(selection.arms), plot, options.window)
         peaks = {plot.enzyme: plot.words, "bilirubin": "bilirubin"}
         for test in peaks:
-            grouped[f"{test}_peak"] = with_signs(as_text(grouped[test].round(3)), grouped[f"{test}_bound"])
+            grouped[f"{test}_peak"] = peak_texts(grouped, test)
         source = RecordSource(
             columns={f"{test}_peak": f"Peak {words} (× ULN)" for test, words in peaks.items()}
         )
@@ -100,7 +103,12 @@ def compute(selection: Selection, options: LiverOptions) -> Iterator[Liver]:
         )
         points, crowd_notes = thinned(subjects, subjects["quadrant"] != QUADRANTS[-1], "a peak beyond a line")
         line = f"{LINES[plot.enzyme]:g} × ULN"
-        rule = f"bilirubin ≥{BILIRUBIN_LINE:g} × ULN within {options.window} days from {plot.words} ≥{line}"
+        rule = f"bilirubin ≥{BILIRUBIN_LINE:g} × ULN on the day of, or up to {options.window} days after, {plot.words} ≥{line}"
+        if period_notes := tests.period_notes:
+            period_notes.append(
+                f"The circle is on the point of the treatment under which {plot.words} rose, even if bilirubin "
+                "rose in a later period."
+            )
         facts = [
             table.fact(
                 "Liver",
@@ -126,10 +134,11 @@ def compute(selection: Selection, options: LiverOptions) -> Iterator[Liver]:
                 f"record's upper limit of normal (ULN). A peak on a line counts as beyond it. Circled: {rule}. "
                 "ALP: alkaline phosphatase. A quadrant is a screen, not a diagnosis. "
                 "Percentages are of the subjects plotted.",
+                *period_notes,
                 *left_out(
                     [
                         (
-                            selection.counts[TOTAL] - subjects["subject"].nunique(),
+                            selection.counts[TOTAL] - grouped["subject"].nunique(),
                             "without both tests after baseline",
                         ),
                         (zeros, "from the picture only, with a peak of zero"),
@@ -146,6 +155,7 @@ def compute(selection: Selection, options: LiverOptions) -> Iterator[Liver]:
             plot=plot,
             subjects=subjects,
             points=points[(points[[plot.enzyme, "bilirubin"]] > 0).all(axis=1)],
+            across_periods=_across_periods(tests, grouped, subjects),
             table=table,
         )
 
@@ -159,6 +169,15 @@ def _placed(tests: LiverTests, plot: Plot, window: int) -> pd.DataFrame:
     return peaks.assign(
         quadrant=quadrant, circled=tests.concurrent(peaks, plot.enzyme, window), bounded=bounded
     )
+
+
+def _across_periods(tests: LiverTests, grouped: pd.DataFrame, subjects: pd.DataFrame) -> pd.DataFrame:
+    beyond, keys = grouped[grouped["quadrant"].ne(QUADRANTS[-1])], ["subject", "quadrant"]
+    found = beyond[~pd.MultiIndex.from_frame(beyond[keys]).isin(pd.MultiIndex.from_frame(subjects[keys]))]
+    ratios = tests.ratios[is_among(tests.ratios["subject"], found["subject"])]
+    highest = ratios.sort_values("ratio", kind="stable").drop_duplicates(["subject", "test"], keep="last")
+    arms = {test: highest[highest["test"].eq(test)].set_index("subject")["arm"] for test in (*LINES, "bilirubin")}
+    return found.assign(**{f"{test}_arm": found["subject"].map(own.astype("str")) for test, own in arms.items()})
 
 
 def _doubts(tests: LiverTests, plot: Plot, subjects: pd.DataFrame) -> list[str]:

@@ -83,8 +83,11 @@ Reportgen.explorer.liver = (() => {
     const counts = study.groups.map(() => [0, 0, 0, 0]);
     for (const at of plotted) counts[rows.group[at]][quadrant(at)] += 1;
     const totals = counts.map((four) => four.reduce((sum, size) => sum + size));
-    // A subject who lacks one test is listed if the other is raised.
-    const raised = own.filter((at) => isDrawn(at) && quadrant(at) < 3)
+    // A subject who lacks one test is listed if the other is raised. Peaks from different periods may put a subject
+    // in a quadrant only in a pool or Total, and are then listed under that group.
+    const place = (at) => 4 * rows.subject[at] + quadrant(at);
+    const inArms = new Set(own.filter(isDrawn).map(place));
+    const raised = own.filter((at) => quadrant(at) < 3 && (isDrawn(at) || !inArms.has(place(at))))
       .sort((one, other) => quadrant(one) - quadrant(other) || rows.enzyme[other] - rows.enzyme[one]);
     const days = view.chosen < 0 ? [] : [...paths.subject.keys()].filter((at) => paths.subject[at] === view.chosen);
     const chosen = own.filter((at) => rows.subject[at] === view.chosen && isDrawn(at));
