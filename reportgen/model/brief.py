@@ -1,9 +1,10 @@
 """The brief: the site's front page, and the pages that follow the PDF's cover."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from reportgen.model.tables import Listing, Table
+from reportgen.model.tables import Cell, Listing, Row, Table
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,27 @@ class BriefTopic:
     more_lines: BriefRest = BriefRest()
     subjects: Listing | None = field(default=None, compare=False)
     records: tuple[Listing, ...] = field(default=(), compare=False)
+
+    def with_rows(self, kept: Sequence[int], reference: Callable[[str], str]) -> "BriefTopic":
+        """The topic as it is shown, with the rows at the places `kept`. `reference` names an output, by its id.
+
+        What a list leaves out is said at its end: in a row, if other rows follow the table's only list.
+        """
+        if self.table is None:
+            return self
+        rows, links = [self.table.rows[at] for at in kept], [self.links[at] for at in kept]
+        ranked = tuple(place for place, at in enumerate(kept) if at in self.ranked)
+        rest = replace(self.more_rows, count=self.more_rows.count + len(self.ranked) - len(ranked))
+        is_one_list = self.ranked and self.ranked[-1] - self.ranked[0] == len(self.ranked) - 1
+        if rest.count and is_one_list and kept and kept[-1] > self.ranked[-1]:
+            text = rest.words(len(ranked)) + (f": {reference(rest.link.output)}" if rest.link else "")
+            end, others = sum(at <= self.ranked[-1] for at in kept), len(self.table.columns) - 1
+            cells = (Cell(text), *[Cell("")] * others)
+            rows.insert(end, Row(cells, level=self.table.rows[self.ranked[-1]].level))
+            links.insert(end, (rest.link, *[None] * others))
+            rest = BriefRest()
+        table = replace(self.table, rows=tuple(rows))
+        return replace(self, table=table, links=tuple(links), ranked=ranked, more_rows=rest)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,8 @@
 """The brief names every case that it counts, and cuts its lists where they matter least."""
 
+import pytest
+
+from reportgen.render.pdf.brief.tables import rows_within
 from tests.builder.test_brief import Written
 
 
@@ -34,3 +37,47 @@ def test_a_liver_case_whose_peaks_are_in_different_periods_is_named_and_ringed(s
     ]
     assert "may come from different periods" in ran.footnotes and "up to 30 days after" in ran.footnotes
     assert "different periods" not in study.run(kind="liver_plot", period=2).footnotes
+
+
+def _of_events(small, sizes, events):
+    """`events` gives, for each term, its subjects in each arm. All are serious; Pneumonia is fatal."""
+    adsl = ["USUBJID,TRT01A", *(f"{arm}{at},{arm}" for arm, size in sizes.items() for at in range(size))]
+    adae = ["USUBJID,AEDECOD,TRTEMFL,AESER,AEOUT"] + [
+        f"{arm}{at},{term},{'N' if term == 'Earlier' else 'Y'},Y,{'FATAL' if term == 'Pneumonia' else ''}"
+        for term, counts in events.items()
+        for arm, count in zip(sizes, counts, strict=True)
+        for at in range(count)
+    ]
+    arms = {"order": list(sizes), "control": "Placebo"}
+    return Written(small({"arms": arms}, adsl="\n".join(adsl), adae="\n".join(adae)))
+
+
+def test_fatal_terms_lead_the_serious_ones_and_the_list_ends_with_what_it_leaves_out(small):
+    terms = dict.fromkeys(["A", "B", "C", "D", "E", "Pneumonia", "Earlier"], (1, 0))
+    topic = _of_events(small, {"Placebo": 2, "Drug": 2}, terms).topics["Serious adverse events"]
+
+    def labels(most):
+        shown = topic.with_rows(rows_within(topic, most), str)
+        assert not shown.more_rows.count and len(shown.links) == len(shown.table.rows)
+        return [row.cells[0].text for row in shown.table.rows[1:]]
+
+    last = "Serious, and not treatment-emergent"
+    assert labels(5) == ["Pneumonia", "A", "B", "C", "D", "and 1 more term", last]
+    assert labels(1) == ["Pneumonia", "and 5 more terms", last]
+    assert labels(0) == ["6 terms, not listed here", last]
+    assert "treatment-emergent events, except in the last row." in topic.note
+
+
+@pytest.mark.parametrize(
+    ("events", "expected"),
+    [
+        (
+            {"Fracture": (1, 0, 0), "Angioedema": (0, 1, 1), "Rash": (0, 3, 0)},
+            ["Angioedema", "Rash", "Fracture"],
+        ),
+        (dict.fromkeys("ABCD", (0, 1, 1)) | {"Bleeding": (1, 4, 4)}, ["A", "B", "C", "Bleeding"]),
+    ],
+)
+def test_a_rare_term_of_every_active_arm_alone_is_first_but_the_largest_stays(small, events, expected):
+    written = _of_events(small, {"Placebo": 90, "Low": 100, "High": 100}, events)
+    assert list(written.rows("Largest differences in adverse events"))[1:] == expected

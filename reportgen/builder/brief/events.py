@@ -8,6 +8,7 @@ from reportgen.builder.brief import charts
 from reportgen.builder.brief.drafting import Draft, NotShownError, across, differences, is_charted, ranked
 from reportgen.builder.brief.sources import SourceOutput
 from reportgen.clinical import notable
+from reportgen.clinical.arms import Arms
 from reportgen.clinical.categories import by_frequency
 from reportgen.clinical.events import adverse_events, of_terms
 from reportgen.clinical.queries import memberships
@@ -23,13 +24,14 @@ _MOST_SERIOUS, _MOST_OF_INTEREST, _MOST_COMMON, _MOST_RARE = 5, 8, 5, 4
 _RARE = 5
 """A term is rare if it is under this percentage in every arm."""
 _TERMS = ("term", "terms")
+_BEFORE_DOSING = "There, an event from before the first dose counts under the treatment that was given later."
 _MOST_PAIRS = 3
 """More columns of risk differences would not fit the page."""
 
 
-def _counted(selection: Selection) -> str:
+def _counted(selection: Selection, but: str = "") -> str:
     window = f", up to {selection.window.end}" if selection.window else ""
-    return f"{selection.population.label}; treatment-emergent events{window}."
+    return f"{selection.population.label}; treatment-emergent events{window}{but}."
 
 
 def serious(draft: Draft) -> BriefTopic:
@@ -48,6 +50,9 @@ def serious(draft: Draft) -> BriefTopic:
     links = [draft.link(sources["overview"], "Serious") or draft.link([*by_term, *listed])]
     if by_term or not draft.is_open:
         terms = list(by_frequency(events.drop_duplicates(["subject", "term"])["term"]))
+    # In the open edition, the order would tell of deaths that its outputs may not show.
+    fatal = set() if draft.is_open else set(events.loc[events["fatal"], "term"])
+    terms.sort(key=lambda term: term not in fatal)
     for term in terms[:_MOST_SERIOUS]:
         table.count_row(
             term, events[events["term"].eq(term)], {"category": "serious", "term": term}, indent=1
@@ -58,19 +63,23 @@ def serious(draft: Draft) -> BriefTopic:
         "unflagged": ("Not flagged as serious, though it meets a criterion", ~every["serious"], True),
         "not_emergent": ("Serious, and not treatment-emergent", every["serious"], False),
     }
+    note = _counted(selection)
     for category, (label, chosen, is_emergent) in others.items():
         rows = every[chosen & (every.index.isin(emergent.index) == is_emergent)]
         if len(rows) and (is_emergent or not draft.is_open):
             table.count_row(label, rows, {"category": category})
+            note = (
+                note if is_emergent else f"{_counted(selection, ', except in the last row')} {_BEFORE_DOSING}"
+            )
             links.append(
                 (draft.link(sources["overview"], label) if is_emergent else None) or draft.link(listed)
             )
     draft.numbers.append(table.numbers)
     more = BriefRest(len(terms) - len(shown), _TERMS, draft.link([*by_term, *listed]))
     made = table.table("Subjects")
-    return BriefTopic(
-        "", made, note=_counted(selection), links=across(made, links), ranked=shown, more_rows=more
-    )
+    if 0 < len(fatal) < len(terms):
+        note += " Terms with a fatal event come first."
+    return BriefTopic("", made, note=note, links=across(made, links), ranked=shown, more_rows=more)
 
 
 def of_interest(draft: Draft) -> BriefTopic:
@@ -127,7 +136,8 @@ def largest_differences(draft: Draft) -> BriefTopic:
     title = "" if arms.pairs() else "Commonest adverse events"
     if events.empty:
         return BriefTopic(title, note="No treatment-emergent event is recorded.")
-    sizes = differences(tally(events, ["term"], arms, selection.counts), "term", selection)
+    tallied = tally(events, ["term"], arms, selection.counts)
+    sizes = differences(tallied, "term", selection)
     sizes = sizes[sizes["largest"] > 0]
     if sizes.empty:
         return BriefTopic(title, note="No term differs between the arms.")
@@ -137,7 +147,7 @@ def largest_differences(draft: Draft) -> BriefTopic:
         is_rare = sizes["highest"] < _RARE
         parts = {
             f"In {_RARE}% or more of some arm": ranked(sizes[~is_rare], "largest")[:_MOST_COMMON],
-            f"In under {_RARE}% of every arm": ranked(sizes[is_rare], "mean")[:_MOST_RARE],
+            f"In under {_RARE}% of every arm": _rare_terms(sizes[is_rare], _only_on_drug(tallied, arms)),
         }
     shown = [term for terms in parts.values() for term in terms]
     compared = 0 < len(arms.pairs()) <= _MOST_PAIRS
@@ -178,6 +188,23 @@ def largest_differences(draft: Draft) -> BriefTopic:
     return BriefTopic(
         title, table.table("Subjects"), note=note, links=tuple(links), ranked=places, more_rows=more
     )
+
+
+def _only_on_drug(counts: pd.DataFrame, arms: Arms) -> set[str]:
+    """The terms of a tally that every active arm has, and the control has not. Coded arms have no control."""
+    if arms.coded:
+        return set()
+    active = set(arms.labels) - set(arms.within(arms.control or arms.labels[0]))
+    seen = counts[counts["arm"].isin(arms.labels) & counts["n"].gt(0)]
+    found = seen["arm"].astype(object).groupby(seen["term"], observed=True).apply(frozenset)
+    return {str(term) for term, own in found.items() if own == active}
+
+
+def _rare_terms(sizes: pd.DataFrame, first: set[str]) -> list[str]:
+    """The `first` lead, but never push out the largest difference of all, as 2 against 0 would 40 against 10."""
+    by_size = ranked(sizes, "mean")
+    terms = sorted(by_size, key=lambda term: term not in first)[:_MOST_RARE]
+    return terms if not terms or by_size[0] in terms else [*terms[:-1], by_size[0]]
 
 
 def _has_row(source: SourceOutput, highest: Any) -> bool:

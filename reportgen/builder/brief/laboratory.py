@@ -81,7 +81,9 @@ def hys_law(draft: Draft) -> BriefTopic:
             "treatments."
         )
     if len(joined) and draft.charts:
-        note += " Its ring is at those two peaks, with the mark of the treatment under which ALT or AST peaked."
+        note += (
+            " Its ring is at those two peaks, with the mark of the treatment under which ALT or AST peaked."
+        )
     if len(cases) > 1:
         note += " The cases with the highest bilirubin come first."
     table, figure = replace(whole, rows=tuple(rows)), draft.link(found, view="hepatocellular")

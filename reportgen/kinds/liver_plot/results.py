@@ -103,7 +103,8 @@ def compute(selection: Selection, options: LiverOptions) -> Iterator[Liver]:
         )
         points, crowd_notes = thinned(subjects, subjects["quadrant"] != QUADRANTS[-1], "a peak beyond a line")
         line = f"{LINES[plot.enzyme]:g} × ULN"
-        rule = f"bilirubin ≥{BILIRUBIN_LINE:g} × ULN on the day of, or up to {options.window} days after, {plot.words} ≥{line}"
+        when = f"on the day of, or up to {options.window} days after,"
+        rule = f"bilirubin ≥{BILIRUBIN_LINE:g} × ULN {when} {plot.words} ≥{line}"
         if period_notes := tests.period_notes:
             period_notes.append(
                 f"The circle is on the point of the treatment under which {plot.words} rose, even if bilirubin "
@@ -176,8 +177,12 @@ def _across_periods(tests: LiverTests, grouped: pd.DataFrame, subjects: pd.DataF
     found = beyond[~pd.MultiIndex.from_frame(beyond[keys]).isin(pd.MultiIndex.from_frame(subjects[keys]))]
     ratios = tests.ratios[is_among(tests.ratios["subject"], found["subject"])]
     highest = ratios.sort_values("ratio", kind="stable").drop_duplicates(["subject", "test"], keep="last")
-    arms = {test: highest[highest["test"].eq(test)].set_index("subject")["arm"] for test in (*LINES, "bilirubin")}
-    return found.assign(**{f"{test}_arm": found["subject"].map(own.astype("str")) for test, own in arms.items()})
+    arms = {
+        test: highest[highest["test"].eq(test)].set_index("subject")["arm"] for test in (*LINES, "bilirubin")
+    }
+    return found.assign(
+        **{f"{test}_arm": found["subject"].map(own.astype("str")) for test, own in arms.items()}
+    )
 
 
 def _doubts(tests: LiverTests, plot: Plot, subjects: pd.DataFrame) -> list[str]:

@@ -38,10 +38,11 @@ def render_brief(brief: Brief, headings: Mapping[str, Heading], layout: Layout, 
         links = [[opening(link) for link in row] for row in topic.links]
         return table_html(topic.table, Place("", str(number + 1)), canvas, counts[number], links)
 
+    topics = [own.with_rows(range(len(own.links)), lambda id: headings[id].reference) for own in brief.topics]
     body = render(
         layout,
         "brief",
-        topics=[(topic, table(number, topic)) for number, topic in enumerate(brief.topics)],
+        topics=[(topic, table(number, topic)) for number, topic in enumerate(topics)],
         charts=[(chart, _chart(number, chart)) for number, chart in enumerate(brief.charts)],
         key=[(_symbol(series), series.label) for series in small_charts.arms_of(brief.charts)],
         headings=headings,

@@ -128,10 +128,11 @@ class BriefBlocks:
         topic = self.brief.topics[at]
         if topic.table is None:
             return []
-        rows = tables.rows_within(topic, most)
+        topic = topic.with_rows(tables.rows_within(topic, most), lambda output: self._references[output])
+        rows = range(len(topic.links))
         piece, links, narrowed = tables.set_table(topic, rows, arms, self._room, SIZE)
         blocks = [BriefBlock(piece.height, items=[(0, piece)], links=links)]
-        blocks += self._rest(topic.more_rows, len(set(rows) & set(topic.ranked)), len(topic.ranked))
+        blocks += self._rest(topic.more_rows, len(topic.ranked), len(topic.ranked))
         return blocks + ([self._note("Only the total is shown here, for lack of room.")] if narrowed else [])
 
     def _case(self, line: BriefLine) -> BriefBlock:
