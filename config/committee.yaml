@@ -92,6 +92,7 @@ sections:
         where: "ANL01FL = 'Y'"
         population: {label: Intention to treat, where: "ITTFL = 'Y'"}
         value: change
+        decimals: 0                   # the scale is in whole points; a few prorated scores are not
         covariates: [BASE]
       - id: cibic
         kind: effect
@@ -103,6 +104,7 @@ sections:
         visits: Week 24
         response: "AVAL < 4"
         missing: exclude
+        footnotes: ["CIBIC+ runs from 1 (marked improvement) to 7 (marked worsening), and 4 is no change."]
       - id: boundaries
         kind: boundaries
         title: Stopping boundaries (a made-up design)

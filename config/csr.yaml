@@ -66,10 +66,10 @@ sections:
         title: ADAS-Cog at week 24, last observation carried forward
         text: |
           At week 24, the adjusted mean change in ADAS-Cog differed from placebo by
-          [[adas-ancova: difference; arm=Xanomeline High Dose; versus=Placebo]] points on the high dose (95% CI
-          [[adas-ancova: difference_low; arm=Xanomeline High Dose; versus=Placebo]] to
-          [[adas-ancova: difference_high; arm=Xanomeline High Dose; versus=Placebo]]), and by
-          [[adas-ancova: difference; arm=Xanomeline Low Dose; versus=Placebo]] on the low dose. The test of a trend with
+          [[adas-ancova: difference; arm=Xanomeline High Dose; versus=Placebo; decimals=1]] points on the high dose (95% CI
+          [[adas-ancova: difference_low; arm=Xanomeline High Dose; versus=Placebo; decimals=1]] to
+          [[adas-ancova: difference_high; arm=Xanomeline High Dose; versus=Placebo; decimals=1]]), and by
+          [[adas-ancova: difference; arm=Xanomeline Low Dose; versus=Placebo; decimals=1]] on the low dose. The test of a trend with
           the dose gave p = [[adas-ancova: p; arm=Total]]. A lower score is better.
         model: ancova
         dataset: adadas
@@ -77,6 +77,7 @@ sections:
         population: &efficacy {label: Efficacy population, where: "EFFFL = 'Y'"}
         visits: Week 24
         value: change
+        decimals: 0                   # the scale is in whole points; a few prorated scores are not
         covariates: [BASE, SITEGR1]
         pairs: all
         trend: TRT01PN
@@ -88,6 +89,7 @@ sections:
         where: "ANL01FL = 'Y'"
         population: *efficacy
         value: change
+        decimals: 0                   # the scale is in whole points; a few prorated scores are not
         covariates: [SITEGR1]
         by_visit: [BASE]
         pairs: all

@@ -35,3 +35,8 @@ def test_published_values(package, output, rows, expected):
 
 def test_the_text_quotes_the_primary_analysis(package):
     assert ">0.245</a>" in (package / "outputs/adas-ancova.html").read_text(encoding="utf-8")
+
+
+def test_scores_in_whole_points_have_means_with_one_decimal(package):
+    page = (package / "outputs/adas-ancova.html").read_text(encoding="utf-8")
+    assert ">-1.0</a>" in page and "5.80" in page and "5.8039" not in page
