@@ -231,6 +231,12 @@ def test_with_complete_data_the_mixed_models_interaction_is_that_of_one_visit(sm
         assert study.run(**options | MMRM, df=df).values("p_interaction") == pytest.approx(expected, abs=1e-5)
 
 
+def test_a_forest_plot_of_several_pairs_names_the_roles_of_its_arms(small, data):
+    plot = small(SETTINGS, **data).run(**BINARY, pairs="all", better="higher").figures[0]
+    assert {"Test arm", "Comparator"} <= set(plot.data["numbers"]["text"])
+    assert plot.data["left_aligned"]["text"].tolist() == ["Favours the test arm →"]
+
+
 def test_a_forest_plot_shows_the_tables_numbers_and_long_ones_are_parted(small, data):
     adsl = data["adsl"].assign(CLINIC=[f"Clinic {number % 40}" for number in range(60)])
     ran = small(SETTINGS, **data | {"adsl": adsl}).run(**BINARY, subgroups=["SEX", "CLINIC"], better="higher")

@@ -48,9 +48,9 @@ def figure(selection: Selection, lines: Sequence[ComparedOutcome], landscape: bo
     width = 860 if landscape else 644
     half = (width - _LABELS - _NUMBERS - max(map(text.width, named)) - 2 * _GAP) / 2
     page = _Marks(_LABELS + _GAP + half, half, width)
-    ends = ("the second arm", "the first arm")
+    ends = ("the comparator", "the test arm")
     if len(references) == 1:
-        ends = (references[0], pairs[0][0] if len(pairs) == 1 else "the treated arm")
+        ends = (references[0], pairs[0][0] if len(pairs) == 1 else "the test arm")
     sides = [text.wrap(words, half - 8) for words in (f"← Favours {ends[0]}", f"Favours {ends[1]} →")]
     page.write(sides[0], page.middle - 8, 0, "right", MUTED)
     page.write(sides[1], page.middle + 8, 0, "left", MUTED)

@@ -20,6 +20,9 @@ from reportgen.model import Figure, Table
 from reportgen.plugin import Axis, BelowAxis, Drawing, Selection, arm_items, by_arm, key_layers, tooltips
 from reportgen.tables.formats import Format, cell_of
 
+_ROLES = ("Test arm", "Comparator")
+"""The heads of the two counts of "A against B", where the rows differ in A or in B."""
+
 
 class Plots:
     """Reads the figures' rows from the results."""
@@ -60,15 +63,12 @@ class Plots:
     ) -> ForestPlot:
         options, unit = self._options, self._results.outcome.unit
         arm, versus = (
-            own[0] if len(set(own)) == 1 else f"{place} arm"
-            for own, place in zip(zip(*pairs, strict=True), ("First", "Second"), strict=True)
+            own[0] if len(set(own)) == 1 else role
+            for own, role in zip(zip(*pairs, strict=True), _ROLES, strict=True)
         )
         measure = MEASURES[options.statistic]
         units = {"difference": f" of LS means ({unit})" if unit else " of LS means", "rd": " (% points)"}
-        names = [
-            name.replace("First arm", "the first arm").replace("Second arm", "the second arm")
-            for name in (arm, versus)
-        ]
+        names = [f"the {name.lower()}" if name in _ROLES else name for name in (arm, versus)]
         if options.better:
             left, right = names if options.better == "lower" else names[::-1]
             more["sides"] = f"← Favours {left}", f"Favours {right} →"
