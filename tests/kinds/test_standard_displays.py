@@ -203,7 +203,7 @@ def test_listings_of_values_and_of_changes_by_level(study):
     assert _listed(study.run(kind="listing", preset="outlying_lab_changes")) == changes
     worst = study.run(kind="listing", preset="outlying_labs", min_level=3, parameters="liver")
     assert _listed(worst, "COMPARED_VALUE") == pytest.approx(multiples)
-    assert set(worst.listings[0].cells.iloc[:, -1]) == {"Level 3: >10 × ULN"}
+    assert set(worst.listings[0].cells.iloc[:, -1]) == {"High, level 3: >10 × ULN"}
 
 
 def test_the_listing_of_last_values_has_the_subjects_of_the_table(study):

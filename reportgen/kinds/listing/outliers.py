@@ -13,6 +13,7 @@ from reportgen.clinical.screening import Screening, which_values
 from reportgen.kinds.listing.options import ListingOptions
 from reportgen.plugin import ListingColumn, ListingColumns, Selection, SeriesOptions, fixed
 from reportgen.stats.rounding import plain, settled
+from reportgen.tables.level_labels import level_labels
 from reportgen.tables.listing_columns import value_fields
 from reportgen.tables.listings import DAY_NOTE
 
@@ -44,7 +45,10 @@ def outlying_records(selection: Selection) -> tuple[pd.DataFrame, list[str], str
         last=last,
     )
     codes = codes_named(selection.data().dataset, options.parameters) if options.parameters else None
-    met = [_met(level) for own in screening.parameters(codes, {}) for level in own.levels if len(level.met)]
+    met = []
+    for own in screening.parameters(codes, {}):
+        labels = level_labels(selection.data().dataset, own)
+        met += [_met(level, labels[level.label].text) for level in own.levels if len(level.met)]
     found = (
         pd.concat(met) if met else pd.DataFrame(columns=["row", "of", "number", "label", "measure", "text"])
     )
@@ -69,7 +73,7 @@ def outlying_records(selection: Selection) -> tuple[pd.DataFrame, list[str], str
     return records, [rule, DAY_NOTE, *screening.footnotes], absent
 
 
-def _met(level: Outliers) -> pd.DataFrame:
+def _met(level: Outliers, label: str) -> pd.DataFrame:
     rows, basis = level.met, level.basis
     if basis in _MULTIPLES:
         texts = [f"{fixed(value, 2)} × {_MULTIPLES[basis]}" for value in rows["measure"]]
@@ -83,7 +87,7 @@ def _met(level: Outliers) -> pd.DataFrame:
             "row": rows.index,
             "of": "COMPARED_CHANGE" if basis in FROM_BASELINE else "COMPARED_VALUE",
             "number": level.number,
-            "label": level.label,
+            "label": label,
             "measure": rows["measure"].to_numpy(),
             "text": signed.str.replace(" ", _SPACE, n=1),
         }
