@@ -3,14 +3,16 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from reportgen.model import SmallAxis, SmallChart, SmallSeries
+from reportgen.render.paging import text as lettering
 
 HEIGHT, TEXT_SIZE = 166, 12
 INK = "#1f2328"
 _TOP, _BOTTOM = 7, HEIGHT - 33
-_LONGEST_LABEL = 25
+_WIDEST_LABEL, _LEADING = 142, 11.4
 _RULE, _GRID, _ALERT = "#8c959f", "#e8eaed", "#b3261e"
 _CROWD = 400
 """Of more points than this in a series, one is drawn for each square that is half as wide as a marker."""
@@ -69,19 +71,27 @@ def marks(series: SmallSeries, points: Points, size: float) -> ChartMarks:
 
 
 def parts(chart: SmallChart, width: float) -> Iterator[ChartPart]:
-    labels = [(place, _shortened(text)) for place, text in chart.y.ticks]
-    left = round(6 + 5.45 * max(len(text) for _, text in labels) + (18 if chart.y.title else 2))
+    labels = _labels(chart.y)
+    widest = max(_width(line) for lines in labels.values() for line in lines)
+    left = round(4 + widest + (20 if chart.y.title else 2))
+    wrapped = [place for place, lines in labels.items() if len(lines) > 1]
+    added = max(0.0, 2 * _LEADING - (_BOTTOM - _TOP) / len(labels))
+    added *= len(labels) / max(len(labels) - len(wrapped), 1)
     right = width - 12
 
     def x(value: float) -> float:
         return _placed(chart.x, value, left + (0 if chart.y.title else 4), right)
 
     def y(value: float) -> float:
-        return _placed(chart.y, value, _BOTTOM, _TOP)
+        """A row of two lines is higher than the others, by what is `added`."""
+        row = round(value)
+        above = sum(place > row for place in wrapped) + (row in wrapped) / 2
+        return _placed(chart.y, value, _BOTTOM - added * len(wrapped), _TOP) + round(2 * added * above) / 2
 
-    for place, text in labels:
+    for place, lines in labels.items():
         yield ChartLine([(left, y(place)), (right, y(place))], _GRID)
-        yield ChartText(text, left - 4, y(place) + 3.5, 1)
+        for at, line in enumerate(lines):
+            yield ChartText(line, left - 4, y(place) + 3.5 + _LEADING * (at - (len(lines) - 1) / 2), 1)
     for place, text in chart.x.ticks:
         yield ChartLine([(x(place), _BOTTOM), (x(place), _BOTTOM + 3)], _RULE)
         yield ChartText(text, x(place), _BOTTOM + 15)
@@ -120,7 +130,22 @@ def _placed(axis: SmallAxis, value: float, start: float, end: float) -> float:
     return round(2 * (start + (end - start) * (value - axis.low) / (axis.high - axis.low))) / 2
 
 
+def _labels(axis: SmallAxis) -> dict[float, list[str]]:
+    """The lines of each tick's label. A long one takes two while there is room, the longest first."""
+    labels = {place: [_shortened(text)] for place, text in axis.ticks}
+    spare = int((_BOTTOM - _TOP) / _LEADING) - len(labels)
+    long = [(place, text) for place, text in axis.ticks if _width(text) > _WIDEST_LABEL and " " in text]
+    for place, text in sorted(long, key=lambda tick: -len(tick[1]))[: max(spare, 0)]:
+        cut = min((at for at, sign in enumerate(text) if sign == " "), key=lambda at: abs(2 * at - len(text)))
+        labels[place] = [_shortened(text[:cut]), _shortened(text[cut + 1 :])]
+    return labels
+
+
 def _shortened(text: str) -> str:
     """From the middle, as many terms begin alike: application site pruritus, application site erythema."""
-    half = _LONGEST_LABEL // 2
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}"
+    cuts = (f"{text[:half]}…{text[-half:]}" for half in range(min(len(text) // 2, 30), 0, -1))
+    return next((own for own in chain([text], cuts) if _width(own) <= _WIDEST_LABEL), "…")
+
+
+def _width(text: str) -> float:
+    return lettering.width(lettering.clean(text), "regular", TEXT_SIZE)

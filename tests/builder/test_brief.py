@@ -121,6 +121,7 @@ def test_the_pilots_brief_has_syncope_the_deaths_and_the_liver_case(of_pilot):
     assert "SYNCOPE" in of_pilot.topics["Largest differences in adverse events"].records[0].cells.to_numpy()
     assert of_pilot.counts("topic == 'checks'") == {"Total": 20}
     assert len(of_pilot.brief.charts) == 3
+    assert "ECG ST segment depression" in dict(of_pilot.brief.charts[1].y.ticks).values()
     assert not of_pilot.numbers.drop(columns="value").duplicated().any()
 
 

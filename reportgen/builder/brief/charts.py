@@ -1,6 +1,7 @@
 """The brief's small charts."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,6 +14,15 @@ from reportgen.clinical.liver import BILIRUBIN_LINE, LINES
 from reportgen.model import SmallAxis, SmallChart, SmallSeries
 
 _MOST_STEPS, _LONGEST_ID = 5, 14
+_LONG_TERM = 25
+_ABBREVIATIONS = {
+    "electrocardiogram": "ECG",
+    "alanine aminotransferase": "ALT",
+    "aspartate aminotransferase": "AST",
+    "gamma-glutamyltransferase": "GGT",
+    "alkaline phosphatase": "ALP",
+    "blood pressure": "BP",
+}
 _RING_ROOM = 0.04
 """The part of an axis that is kept beyond the furthest point, for the ring around a case."""
 _DODGE = 0.44
@@ -55,12 +65,20 @@ def durations(arms: Arms, counts: pd.DataFrame, days: SmallAxis) -> SmallChart:
     return SmallChart("Treated for at least so long", days, y, _series(arms, points), joined=True)
 
 
+def _row_label(term: str) -> str:
+    """A long term takes the abbreviations that every physician knows."""
+    label = in_sentence_case(term)
+    for words, short in _ABBREVIATIONS.items() if len(label) > _LONG_TERM else ():
+        label = re.sub(rf"(?i)\b{words}\b", short, label)
+    return label
+
+
 def incidences(arms: Arms, counts: pd.DataFrame, terms: Sequence[str], title: str) -> SmallChart:
     counts, count = counts[counts["arm"].isin(arms.labels)], len(arms.labels)
     rows = {term: -float(at) for at, term in enumerate(terms)}
     shifts = {arm: _DODGE * ((count - 1) / 2 - at) / max(count - 1, 1) for at, arm in enumerate(arms.labels)}
     points = counts.assign(x=counts["pct"], y=counts["term"].map(rows) + counts["arm"].map(shifts))
-    ticks = tuple((place, in_sentence_case(term)) for term, place in rows.items())
+    ticks = tuple((place, _row_label(term)) for term, place in rows.items())
     y = SmallAxis("", 0.5 - len(terms), 0.5, ticks)
     return SmallChart(title, from_zero("Subjects (%)", counts["pct"].max()), y, _series(arms, points))
 
