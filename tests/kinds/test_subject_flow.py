@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from reportgen.charts import text
+from reportgen.kinds.subject_flow.layout import BoxLine, lay_out
 from tests import period_studies
 
 ADSL = """
@@ -105,6 +106,15 @@ def test_the_open_edition_is_pooled(small):
     assert totals(ran) == {stage: n for stage, n in closed.items() if stage != "other arm"}
     assert not {"Placebo", "Zorbex"} & {*ran.numbers["arm"], *ran.figures[0].data["words"]["text"]}
     assert not any(cell.subjects for row in ran.tables[0].rows for cell in row.cells)
+
+
+def test_the_diagram_of_one_arm_has_no_blank_margin():
+    lines = [BoxLine("Treated", {"Total": 9})]
+    diagram = lay_out(
+        [(BoxLine("Screened", {"": 9}), [])], [lines], ["Total"], 650, shared_labels=False, named=False
+    )
+    assert [(box["left"], box["right"]) for box in diagram.boxes] == [(55, 245), (0, 300)]
+    assert {line["x"] for line in diagram.lines} == {head["x"] for head in diagram.heads} == {150}
 
 
 def test_a_subgroup_narrows_screening_too(small):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from reportgen.charts import text
 from reportgen.charts.theme import BOLD_SIZE, LINE, SIZE
@@ -29,10 +30,10 @@ class Diagram:
 
     width: float
     height: float = 0
-    boxes: list[dict[str, object]] = field(default_factory=list)
-    words: list[dict[str, object]] = field(default_factory=list)
+    boxes: list[dict[str, Any]] = field(default_factory=list)
+    words: list[dict[str, Any]] = field(default_factory=list)
     lines: list[dict[str, float]] = field(default_factory=list)
-    heads: list[dict[str, object]] = field(default_factory=list)
+    heads: list[dict[str, Any]] = field(default_factory=list)
 
     def box(self, left: float, top: float, width: float, bottom: float, arm: str = "") -> None:
         self.boxes.append({"left": left, "right": left + width, "top": top, "bottom": bottom, "arm": arm})
@@ -49,6 +50,13 @@ class Diagram:
         back = {"down": (0, 3), "right": (3, 0), "left": (-3, 0)}[way]
         self.line(x, y, x2 - back[0], y2 - back[1])
         self.heads.append({"x": x2 - back[0], "y": y2 - back[1], "shape": f"triangle-{way}"})
+
+    def trim(self) -> None:
+        """Drops the blank margin at the left, which is all that a narrow screen would show of one arm's diagram."""
+        blank = min((box["left"] for box in self.boxes), default=0)
+        for part in (*self.boxes, *self.words, *self.lines, *self.heads):
+            part.update({name: part[name] - blank for name in ("left", "right", "x", "x2") if name in part})
+        self.width -= blank
 
     def labelled(self, lines: Sequence[BoxLine], arm: str, left: float, top: float, width: float) -> float:
         """Writes the labels and one arm's counts within a box, and gives its bottom."""
@@ -112,6 +120,8 @@ def lay_out(
         for arm, left in lefts.items():
             diagram.box(left, top, wide, y, arm)
     diagram.height = y
+    if not shared_labels:
+        diagram.trim()
     return diagram
 
 
