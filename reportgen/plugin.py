@@ -1,4 +1,4 @@
-"""What a plug-in needs to add a kind. Only these names are public; see docs/plugins.md."""
+"""What a plug-in needs to add a kind. Only what docs/plugins.md describes of these names is public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
