@@ -26,6 +26,7 @@ from reportgen.clinical.time_units import length_in_days
 from reportgen.data import derive
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.ordering import as_text
+from reportgen.data.plain_words import records_named
 from reportgen.data.tables import Amended, ColumnSource, Variable, is_date, is_text
 from reportgen.data.values import date_bounds
 from reportgen.data.vocabulary import SUBJECT_LEVEL
@@ -282,7 +283,8 @@ class CutOff(Amendment):
         if undated := int((start.isna() & ~gone).sum()):
             edits.note(
                 stated(
-                    undated, f"undated record[|s] of {dataset.title} [is|are] taken to be before the cut-off."
+                    undated,
+                    f"undated {records_named(dataset, 'record[|s]')} [is|are] taken to be before the cut-off.",
                 )
             )
         return gone

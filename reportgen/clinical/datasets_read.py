@@ -10,6 +10,7 @@ from reportgen.clinical.terminology import RANGE_FLAG, STATUS
 from reportgen.clinical.unknown_values import unknown_values
 from reportgen.data import vocabulary
 from reportgen.data.dataset import Dataset, Lookup
+from reportgen.data.derive import DEFINITION
 from reportgen.data.tables import Variable
 from reportgen.errors import nearest
 
@@ -38,7 +39,12 @@ class DatasetsRead(dict[str, Lookup]):
 
     @property
     def notes(self) -> list[str]:
-        return [note for data in self.values() for note in data.notes]
+        return [note for data in self.values() for note in data.notes if not note.startswith(DEFINITION)]
+
+    @property
+    def definitions(self) -> list[str]:
+        """Those of the study file's derived variables that were read."""
+        return [note for data in self.values() for note in data.notes if note.startswith(DEFINITION)]
 
     @property
     def warnings(self) -> list[str]:

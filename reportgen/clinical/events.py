@@ -9,6 +9,7 @@ from reportgen.clinical import severity
 from reportgen.clinical.checks.check import caution_of
 from reportgen.clinical.checks.safety import UNFLAGGED_SERIOUS
 from reportgen.clinical.emergence import is_emergent
+from reportgen.clinical.footnotes import counted
 from reportgen.clinical.queries import memberships, query_note
 from reportgen.clinical.selection import Selection
 from reportgen.clinical.seriousness import SIGNS_OF_DEATH, fatal_is_known, is_fatal
@@ -113,7 +114,9 @@ def _chosen(selection: Selection, events: pd.DataFrame, options: EventChoice) ->
         caution_of(selection, UNFLAGGED_SERIOUS)
     if kept is None and len(data.dataset):
         selection.caution(f"Not collected: which events {words} ({' or '.join(variables)}).")
-    selection.note(f"Only events that {words}." + (f" {RELATED_NOTE}" if options.only == "related" else ""))
+    selection.note(
+        f"Only events that {words} are included." + (f" {RELATED_NOTE}" if options.only == "related" else "")
+    )
     return events.iloc[:0] if kept is None else events[kept]
 
 
@@ -131,7 +134,9 @@ def emergence_note(selection: Selection, emergent: bool) -> str:
     if not emergent:
         return "All events count, whether or not they were treatment-emergent."
     others = (~is_emergent(selection.records(["TRTEMFL"]))).sum()
-    note = "Only treatment-emergent events count" + (f", which leaves out {others:,}." if others else ".")
+    note = "Only treatment-emergent events count" + (
+        f", which leaves out {counted(others, 'other event')}." if others else "."
+    )
     if selection.window:
         return f"{note} An event that began later than {selection.window.end} is not emergent."
     if not selection.data().used["TRTEMFL"].column:

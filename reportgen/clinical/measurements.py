@@ -273,7 +273,7 @@ def observed(series: Series) -> Series:
     alike = numbered(*(records[name] for name in names if name in records))
     repeated = records["ADY"].notna() & is_later_visit(records["AVISITN"], alike)
     return series.without(
-        repeated & ~(records["DTYPE"].notna() & series.keeps_derived), "that repeat[s|] another"
+        repeated & ~(records["DTYPE"].notna() & series.keeps_derived), "that duplicate[s|] another record"
     )
 
 

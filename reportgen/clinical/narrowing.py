@@ -24,6 +24,7 @@ from reportgen.data import derive
 from reportgen.data.dataset import Dataset, Lookup
 from reportgen.data.expressions import matches
 from reportgen.data.ordering import MISSING, as_text
+from reportgen.data.plain_words import in_words
 from reportgen.data.tables import Variable
 
 IDS = {"USUBJID", "SUBJID"}
@@ -130,11 +131,26 @@ class Narrowing(Remarks):
 
     def restriction(self, *, of_subjects: bool) -> str:
         """The parts of `where` that are about subjects, or those about records, in words; or nothing."""
+        whole = self._shown_condition(of_subjects)
+        return syntax.worded(whole, self.data().label) if whole else "selected subjects"
+
+    def record_note(self) -> str:
+        """The footnote for the parts of `where` that are about records, if there are any."""
+        whole = self._shown_condition(False)
+        if not whole:
+            return "Only selected records count."
+        return f"A record counts only if {in_words(whole, self.data().dataset, record='it')}."
+
+    def define_restriction(self, *, of_subjects: bool) -> None:
+        """Puts the `restriction` in the source line, with the variables' names."""
+        if self._parts(of_subjects) and (whole := self._shown_condition(of_subjects)):
+            self.define("Subjects" if of_subjects else "Records", syntax.worded(whole))
+
+    def _shown_condition(self, of_subjects: bool) -> syntax.Condition | None:
+        """None if it names subjects, in an edition that must not."""
         parts = self._parts(of_subjects)
         whole = parts[0] if len(parts) == 1 else syntax.Logic("and", tuple(parts))
-        if not self.study.shows_subjects and IDS.intersection(syntax.names(whole)):
-            return "selected subjects"
-        return syntax.worded(whole, self.data().label)
+        return None if not self.study.shows_subjects and IDS.intersection(syntax.names(whole)) else whole
 
     @property
     def subgroup_label(self) -> str:

@@ -14,6 +14,7 @@ class Gathered:
     datasets: DatasetsRead = field(default_factory=DatasetsRead)
     warnings: dict[str, None] = field(default_factory=dict)
     applied: set[str] = field(default_factory=set)
+    definitions: dict[str, None] = field(default_factory=dict)
 
 
 class Remarks:
@@ -37,6 +38,10 @@ class Remarks:
         """Add a warning to the log, the manifest and the data notes."""
         self._gathered.warnings[text] = None
 
+    def define(self, what: str, exactly: str) -> None:
+        """Add to the source line the exact form of what a footnote says in plain words."""
+        self._gathered.definitions[f"{what}: {exactly}."] = None
+
     def examples(self, texts: Iterable[object]) -> str:
         """A few records for a warning, in brackets; nothing in an edition that names no subjects."""
         return self.study.examples(texts)
@@ -44,6 +49,10 @@ class Remarks:
     @property
     def notes(self) -> list[str]:
         return list(dict.fromkeys([*self._notes, *self._gathered.datasets.notes]))
+
+    @property
+    def definitions(self) -> list[str]:
+        return list(dict.fromkeys([*self._gathered.definitions, *self._gathered.datasets.definitions]))
 
     @property
     def warnings(self) -> list[str]:

@@ -85,7 +85,10 @@ def _only_in_dm(selection: Selection, received: Study) -> pd.DataFrame:
     except InputError as error:
         selection.warn(f"Those who were screened and are in DM alone are not counted: {error}")
         return rows
-    selection.note(f"DM gives the subjects who were screened and are not in {study.subjects.title}.")
+    selection.note(
+        "Subjects who were screened and are not in the analysis data come from the demographic records."
+    )
+    selection.define("Screened", "DM")
     is_secret = any(study.withheld("ds", name) for name in ("DSDECOD", "DSTERM"))
     reason = rows["reason"].map(study.masked, na_action="ignore").astype("str")
     return rows.assign(reason=reason.mask(reason.notna() & is_secret))

@@ -17,6 +17,7 @@ from reportgen.clinical.time_units import IN_DAYS, time_unit, units_named_in
 from reportgen.config.expressions import parse, worded
 from reportgen.data.dataset import Lookup
 from reportgen.data.ordering import as_text
+from reportgen.data.plain_words import in_words
 from reportgen.data.values import as_number
 from reportgen.errors import InputError, some
 
@@ -114,7 +115,8 @@ def _endpoint(
     competitor = ""
     if competing:
         timed["competing"] = _competing(selection, timed["happened"], competing, code)
-        competitor = f"a record where {worded(parse(competing), str)}"
+        competitor = f"a record where {in_words(parse(competing), selection.data().dataset)}"
+        selection.define("Competing event", worded(parse(competing)))
         notes[0] = "Events, competing events and censoring are as the study recorded them."
     return Endpoint(selection.arms.spread(timed), notes, unit, code, label, competitor)
 

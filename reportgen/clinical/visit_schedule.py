@@ -44,7 +44,7 @@ def schedule_from_data(
     """
     trial = _trial_visits(selection) if planned_days else typed_schedule({})
     names = pd.concat([visits, *([trial] if all_planned else [])]).groupby("key")["visit"].first()
-    sources = {"are those planned in TV": trial.set_index("key")["day"]}
+    sources = {"are those of the trial's visit plan": trial.set_index("key")["day"]}
     for name in TARGET_DAYS if planned_days else ():
         targets = pd.to_numeric(visits[name], errors="coerce").groupby(visits["key"])
         sources[f"are the records' target days ({name})"] = targets.max()[targets.nunique().eq(1)]

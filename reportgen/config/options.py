@@ -291,9 +291,3 @@ class EventOptions(Options):
     """A condition that the events must meet."""
     terms: Many[Words] = ()
     """The terms or classes whose events are kept, in any letter case. By default, all are kept."""
-
-    @property
-    def event_notes(self) -> list[str]:
-        """The footnotes for this choice of events."""
-        notes = [f"Only events where {self.events_where}."] if self.events_where else []
-        return notes + ([f"Only these terms: {', '.join(self.terms)}."] if self.terms else [])

@@ -18,10 +18,15 @@ from reportgen.config.load import Config
 from reportgen.data import vocabulary
 from reportgen.data.dataset import Dataset, Lookup, Neighbours
 from reportgen.data.expressions import evaluate
+from reportgen.data.plain_words import noun
 from reportgen.data.tables import Amended, ColumnSource, Variable, is_date, is_text
 from reportgen.data.values import ReadOptions, typed
 from reportgen.data.values.names import Role, role_of
 from reportgen.errors import InputError, Problem
+
+DEFINITION = "Definition of "
+"""A variable's note that begins so is for the source line, and is no footnote."""
+_LONGEST_RULE = 100
 
 
 @dataclass(frozen=True)
@@ -247,7 +252,8 @@ def _computed(name: str, definition: Definition, data: Lookup) -> Variable:
         values = _as_named(evaluate(definition.expression, data, warnings.append), name, dataset.reading)
     except InputError as error:
         raise definition.fault(str(error)) from None
-    notes = [f"{definition.name} is derived as: {worded(definition.expression)}.", *data.notes]
+    exact = f"{DEFINITION}{definition.name}: {worded(definition.expression)}."
+    notes = [_footnote(definition, data), exact, *data.notes]
     if definition.corrected:
         rows, corrected = definition.corrected
         if rows.any():
@@ -257,6 +263,16 @@ def _computed(name: str, definition: Definition, data: Lookup) -> Variable:
             notes += corrected.notes
     warnings = [*data.warnings, *(f"{dataset.title}.{definition.name}: {text}" for text in warnings)]
     return Variable(values, "", name, None, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))
+
+
+def _footnote(definition: Definition, data: Lookup) -> str:
+    """A short rule is given in the variables' labels. Of a long one, only what it reads is."""
+    rule = worded(definition.expression, lambda name: noun(name, data))
+    read = list(dict.fromkeys(noun(name, data) for name in names(definition.expression)))
+    if len(rule) <= _LONGEST_RULE or not read:
+        return f"{definition.name} is derived as: {rule}."
+    inputs = " and ".join(filter(None, [", ".join(read[:-1]), read[-1]]))
+    return f"{definition.name} is derived from {inputs}, by the rule in the source line."
 
 
 def _as_named(values: pd.Series, name: str, reading: ReadOptions) -> pd.Series:

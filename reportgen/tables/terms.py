@@ -177,7 +177,7 @@ class Terms:
         kept |= ~inner & _is_among(ranked, self.lines, keys)
         notes = [_order_note(order, len(pairs))]
         if rules := self._rules(threshold, least_difference if pairs else 0, least_rate):
-            rest = f" This leaves out {rare.sum():,} of {inner.sum():,}." if rare.any() else ""
+            rest = f" This leaves out {rare.sum():,} of the {inner.sum():,} rows." if rare.any() else ""
             notes.append(f"A row is shown if it occurred {rules}.{rest}")
         return replace(found, counts=among(counts, ranked[kept], keys)), notes
 

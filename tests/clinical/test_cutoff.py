@@ -60,7 +60,9 @@ def test_later_events_are_gone_and_later_ends_have_not_come(study):
         "undated N",
     ]
     assert "Y" not in rows(events, "DTHFL")
-    assert events.require("USUBJID").notes == ("1 undated record of ADAE is taken to be before the cut-off.",)
+    assert events.require("USUBJID").notes == (
+        "1 undated adverse event record is taken to be before the cut-off.",
+    )
 
 
 def test_times_to_event_are_censored(study):

@@ -47,6 +47,7 @@ def test_a_variable_works_wherever_a_column_does(study):
     table = study.run(kind="demographics", rows=["AGE65"])
     assert table.values("n", arm="Total", level="Old") == [2]
     assert 'AGE65 is derived as: "Old" if AGE ≥ 65; otherwise "Young".' in table.footnotes
+    assert table.output.source == 'ADSL. Definition of AGE65: "Old" if AGE ≥ 65; otherwise "Young".'
     assert not table.warnings
     listed = study.run(kind="listing", dataset="adae", columns=["DAYS"], population="AGE65 = 'Old'")
     assert listed.listings[0].cells.iloc[:, 0].tolist() == ["40", "2"]
@@ -219,3 +220,13 @@ def test_no_other_column_stands_in_for_a_concealed_one(blinded):
     study = deriving(blinded("open"), {"AVAL": "PER"}, adlb={"PER": "AVAL + LBDOSE"})
     with pytest.raises(InputError, match="PER would give the arms away"):
         study.run("open", kind="summary_by_visit")
+
+
+def test_a_long_rule_stands_in_the_source_line_alone(study):
+    rule = "case " + " ".join(f"when AGE < {age} then 'Under {age}'" for age in (30, 50, 70, 90)) + " end"
+    ran = deriving(study, adsl={"BAND": rule}).run(kind="demographics", rows=["BAND"])
+    assert "BAND is derived from AGE, by the rule in the source line." in ran.footnotes
+    assert "Under" not in ran.footnotes
+    assert ran.output.source.startswith(
+        'ADSL. Definition of BAND: "Under 30" if AGE < 30; otherwise "Under 50"'
+    )

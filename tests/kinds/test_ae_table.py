@@ -100,7 +100,7 @@ def test_a_subject_counts_once_and_uncoded_terms_come_last(study):
     assert labels(ran) == ["Any adverse event", "Skin", "Rash", "Itch", "Uncoded", "Uncoded"]
     assert ran.row("Skin") == ["1 (50.0) [3]", "1 (50.0) [2]", "0", "2 (40.0) [5]"]
     assert ran.tables[0].rows[1].cells[4].subjects == ("1", "3")
-    assert "which leaves out 1." in ran.footnotes
+    assert "which leaves out 1 other event." in ran.footnotes
     assert "Nausea" in labels(study.run(kind="ae_table", emergent=False))
 
 
@@ -114,7 +114,7 @@ def test_order_threshold_and_one_level(study):
     rare = study.run(kind="ae_table", threshold=50.1)
     assert labels(rare) == ["Any adverse event"]
     assert rare.values("n") == [1, 2, 0]
-    assert "This leaves out 3 of 3." in rare.footnotes
+    assert "This leaves out 3 of the 3 rows." in rare.footnotes
 
 
 def test_worst_level_is_missing_only_if_none_was_recorded(study):

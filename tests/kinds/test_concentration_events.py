@@ -101,7 +101,8 @@ def test_a_term_looks_the_same_in_every_graph_and_output(crossover):
 def test_events_where_chooses_among_the_events(crossover):
     ran = crossover.run(kind=KIND, events_where="AEREL = 'NONE'", subjects="1")
     assert ran.values("start") == [0]
-    assert "Only events where AEREL = 'NONE'." in ran.footnotes
+    assert "An event counts only if AEREL is NONE." in ran.footnotes
+    assert ran.output.source.endswith(". Events: AEREL = NONE.")
 
 
 def test_where_and_by_move_no_event_and_no_axis(crossover):

@@ -103,7 +103,11 @@ def test_a_profile_has_only_its_own_subjects_footnotes(small):
     adlb = TABLES["adlb"] + "S1,ALT,ALT (U/L),Week 9,2020-02-25,Haemolysed,5,40,"
     ran = small(**TABLES | {"adlb": adlb}).run(kind="patient_profiles")
     site, _, first, second, third = (" ".join(display.footnotes) for display in ran.displays)
-    for words in ("partial date allows", "shown once: 1", "text, which are not drawn: 1"):
+    for words in (
+        "partial date allows",
+        "1 medication record repeats another",
+        "1 result given as text is not drawn",
+    ):
         assert words in first
         assert words not in second + third
     assert "bound" in second

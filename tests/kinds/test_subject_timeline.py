@@ -58,7 +58,7 @@ def test_repeated_medications_show_once(study):
     listing = captioned(ran.listings, "Medications")
     assert column(listing, "Medication") == ["Aspirin", "Prednisone"]
     assert column(listing, "Start") == ["2015", "2020-02-16 (47)"]
-    assert "shown once: 1." in ran.footnotes
+    assert "1 medication record repeats another, and is not shown again." in ran.footnotes
 
 
 def test_doses_come_from_exposure_records(small):

@@ -36,12 +36,13 @@ _STEP_VARIABLES = {"visit": "AVISIT", "arm": ARM, "subject": "USUBJID"}
 
 @dataclass(frozen=True)
 class Computed:
-    """An output, the rows of its results file, its lines of the front page, and its warnings."""
+    """An output, the rows of its results file, its lines of the front page, its warnings, and what it read."""
 
     output: Output
     numbers: pd.DataFrame
     facts: tuple[Fact, ...]
     warnings: tuple[str, ...]
+    datasets: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class _Other:
     @property
     def source(self) -> str:
         """Its datasets, if it was computed."""
-        return self._computed.output.source if "_computed" in vars(self) else ""
+        return self._computed.datasets if "_computed" in vars(self) else ""
 
     @cached_property
     def arms(self) -> Arms:
@@ -182,7 +183,7 @@ def _run(
             numbers.append(_tagged(results.numbers, selection.subgroup))
             narrowed = any(map(options.shared, _NARROWING)) or isinstance(options.shared("period"), int)
             facts += [] if narrowed else results.facts
-    population = source = ""
+    population = source = datasets = ""
     results_file = _results_file(numbers)
     idle_keys.warn_of_options(whole)
     if kind.label or options.site_only:
@@ -194,16 +195,18 @@ def _run(
         parts = [whole.population.label, whole.restriction(of_subjects=True), *_design(whole)]
         population = "; ".join(filter(None, parts))
         used = [other.source for other in others.values()]
-        source = ", ".join(
+        datasets = ", ".join(
             sorted({*filter(None, re.split(r", (?![^(]*\))", ", ".join([whole.datasets.source, *used])))})
         )
+        whole.define_restriction(of_subjects=True)
+        source = " ".join([f"{datasets}.", *whole.definitions]) if whole.definitions else datasets
     landscape = given(kind.landscape, options) and not _narrow(whole, displays)
     if options.orientation:
         landscape = options.orientation == "landscape"
     output = Output(planned.heading, tuple(displays), population, source, planned.text, landscape)
     arm_guard.guard(whole)
     warnings = tuple(whole.warnings)
-    return Computed(with_records(whole, output), results_file, tuple(facts), warnings)
+    return Computed(with_records(whole, output), results_file, tuple(facts), warnings, datasets)
 
 
 def _design(selection: Selection) -> Iterator[str]:
@@ -319,10 +322,10 @@ def _frame_footnotes(by_frame: dict[str, Sequence[str]]) -> list[str]:
 
 
 def _record_note(selection: Selection, matched: bool) -> list[str]:
-    words = selection.restriction(of_subjects=False)
-    if words and matched and idle_keys.ignores_records(selection):
+    if not selection.restriction(of_subjects=False) or (matched and idle_keys.ignores_records(selection)):
         return []
-    return [f"This counts only records where {words}."] if words else []
+    selection.define_restriction(of_subjects=False)
+    return [selection.record_note()]
 
 
 def _check_mapping(selection: Selection) -> None:

@@ -11,6 +11,7 @@ from reportgen.charts.timeline.spans import Spans
 from reportgen.clinical.bounds import at_bounds, bound_key
 from reportgen.clinical.choices import parameter_homes
 from reportgen.clinical.derivations.days import study_day
+from reportgen.clinical.footnotes import stated
 from reportgen.clinical.liver import BILIRUBIN_LINE, LINES
 from reportgen.clinical.measurements import Series, measurements, observed
 from reportgen.clinical.ranges import RANGE_VARIABLES
@@ -95,17 +96,17 @@ class History:
             return sum(int(c.sum() if subject is None else c.get(subject, 0)) for c in known)
 
         counted = {
-            "Medication records that repeat another, and are shown once": count(
+            "medication record[|s] repeat[s|] another, and [is|are] not shown again.": count(
                 [p.repeats for p in self.spans]
             ),
-            "Results given as a bound (< or >), which are drawn at it": count(
+            "result[|s] given as a bound (< or >) [is|are] drawn at it.": count(
                 [line.bounds for line in self.lines]
             ),
-            "Values with no study day, which are not drawn": count([line.undated for line in self.lines]),
-            "Results that are text, which are not drawn": count([line.texts for line in self.lines]),
+            "value[|s] with no study day [is|are] not drawn.": count([line.undated for line in self.lines]),
+            "result[|s] given as text [is|are] not drawn.": count([line.texts for line in self.lines]),
         }
         own = [note for note, whose in self.own_notes.items() if subject is None or subject in whose]
-        return [*own, *self.notes, *(f"{what}: {number:,}." for what, number in counted.items() if number)]
+        return [*own, *self.notes, *(stated(number, what) for what, number in counted.items() if number)]
 
     def rules(self) -> list[str]:
         """The footnotes that can stand under any one subject, since they count nothing."""

@@ -129,12 +129,12 @@ def _from_records(ds: Dataset, study: "Study") -> Disposition:
     left = ends.with_others(of_study.rows, died[died["earliest"].notna() | flagged])
     warnings = (*records.warnings, *records.scope_warnings, *of_study.warnings)
     notes = [
-        "The end of study was derived from each subject's last disposition event in DS.",
+        "The end of study was derived from each subject's last disposition event.",
         *of_study.notes,
     ]
     variables = _variables(OF_STUDY, left.reindex(people), notes, warnings)
     if stopped := ends.treatment_ends(rows, course, left):
-        notes = ["The end of treatment was derived from the disposition events in DS.", *stopped.notes]
+        notes = ["The end of treatment was derived from the disposition records.", *stopped.notes]
         variables |= _variables(OF_TREATMENT, stopped.rows.reindex(people), notes, warnings)
         if subjects.has("TRTSDT"):
             status = variables["EOTSTT"]
@@ -145,7 +145,7 @@ def _from_records(ds: Dataset, study: "Study") -> Disposition:
     if len(deaths := rows[rows["meaning"].eq(DIED)]):
         # The latest, as a record of the treatment may have the day of the last dose.
         deaths = ends.last_of(deaths.sort_values("earliest", na_position="first")).reindex(people)
-        note = "Deaths and their dates were taken from DS."
+        note = "Deaths and their dates were taken from the disposition records."
         variables["DTHDT"] = replace(_date("DTHDT", deaths), notes=(note,))
         variables["DTHFL"] = Variable(deaths["meaning"].replace(DIED, "Y"), notes=(note,))
     screened = ends.screening_ends(rows, course).reindex(people)

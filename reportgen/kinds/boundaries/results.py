@@ -140,7 +140,7 @@ def _look_notes(options: BoundariesOptions, rows: pd.DataFrame, assumption: str)
     if rows["origin"].eq(RECORDED).any():
         yield "As recorded: taken from the study file, and not computed from the data."
     if rows["origin"].eq(PREVIOUS).any():
-        yield "Last meeting: computed anew from that meeting's data, as the study file gives them."
+        yield "Last meeting: computed anew from that meeting's data."
     if rows["conditional_power"].notna().any():
         if options.design_effect is not None and rows["conditional_power_design"].isna().all():
             yield "There is no conditional power under the design, as the effect gives no standard error."

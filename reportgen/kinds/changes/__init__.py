@@ -18,7 +18,8 @@ from reportgen.tables.listings import DAY_NOTE
 from reportgen.tables.statistics import COUNTS
 
 _LIVER_NOTE = (
-    "Liver case: peak ALT or AST ≥3 × ULN, or peak bilirubin ≥2 × ULN. A new one crossed a line since."
+    "Liver case: peak ALT or AST ≥3 × ULN, or peak bilirubin ≥2 × ULN. A case is new if it has crossed "
+    "one of these limits since the earlier data."
 )
 _MATCH_NOTE = "Records are matched by subject and content, so reassigned sequence numbers change nothing."
 _NONE = Text("<p>No record was corrected, and none vanished.</p>")

@@ -149,10 +149,10 @@ def compute(selection: Selection, options: ChartOptions) -> Iterator[Chart]:
             "What the chart itself computes from its records is Vega-Lite's work, and is in no table."
         )
     if missing := {name: count for name in plan.names if (count := plan.rows[name].isna().sum())}:
-        counts = ", ".join(f"{count:,} for {selection.data().label(name)}" for name, count in missing.items())
-        notes.append(
-            f"Some records have no value, and may not be drawn: {counts}{', over all frames' if by else ''}."
+        counts = ", ".join(
+            f"{selection.data().label(name)} is missing in {count:,}" for name, count in missing.items()
         )
+        notes.append(f"Some records may not be drawn: {counts}{', counting all frames' if by else ''}.")
     yield Chart(
         numbers=pd.concat([tables.record_numbers(rows), summary]),
         footnotes=notes,

@@ -126,11 +126,11 @@ def _visits(
     rule = (
         f"Missed: not done, though the subject was still in the study {counted(options.window, 'day')} after its "
         "day, or completed the study within that time of it. Not yet due: that time has not passed. Left: the "
-        f"subject left or died before it had. Day 1 is that of {origin}."
+        f"subject left or died before that time. Day 1 is that of {origin}."
     )
     sums = (
-        "Expected is done and missed; with not yet due and left, it makes N. Percentages are of expected in the table, "
-        "and of N in the figure."
+        "Expected: the visits that were done or missed. The other subjects are not yet due, or have left. Percentages "
+        "are of those expected in the table, and of all subjects (N) in the figure."
     )
     return VisitCounts(
         subtitle=f"Visits in period {found.period}" if found.period else "Visits",

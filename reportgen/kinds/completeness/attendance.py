@@ -13,6 +13,7 @@ from reportgen.clinical.footnotes import stated
 from reportgen.clinical.scales import is_no_result
 from reportgen.clinical.spelling import spelt
 from reportgen.clinical.visit_schedule import TARGET_DAYS, schedule_from_data, typed_schedule, visit_key
+from reportgen.data.plain_words import records_named
 from reportgen.errors import suggest
 from reportgen.kinds.completeness.options import CompletenessOptions
 from reportgen.plugin import InputError, Selection, as_text
@@ -58,9 +59,10 @@ def attendance(
     if dataset is None:
         return
     records, of_results = _records(selection, options, dataset, codes)
-    title = selection.data(dataset).dataset.title
+    found = selection.data(dataset).dataset
+    title, source = found.title, records_named(found)
     what = f"a result of {' or '.join(options.parameters)}" if options.parameters else "a result"
-    rule = f"Done: {title} has {what if of_results else 'a record'} for the visit, on whatever day."
+    rule = f"Done: the {source} have {what if of_results else 'an entry'} for the visit, on whatever day."
     by_period = selection.allocation.by_period
     for number, own in members.groupby("period") if by_period else [(None, members)]:
         visits = records[records["period"].eq(number)] if by_period else records

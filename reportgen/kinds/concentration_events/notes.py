@@ -2,22 +2,23 @@
 
 import pandas as pd
 
+from reportgen.clinical.event_notes import event_notes
 from reportgen.clinical.footnotes import stated
 from reportgen.clinical.terminology import RELATED_NOTE
 from reportgen.kinds.concentration_events.options import ConcentrationOptions
-from reportgen.plugin import left_out
+from reportgen.plugin import Selection, left_out
 
 _RULES = {"zero": "taken as zero", "half": "taken as half the limit", "omit": "not drawn"}
 
 
-def rules(options: ConcentrationOptions, each_dose: bool, collected: bool) -> list[str]:
+def rules(selection: Selection, options: ConcentrationOptions, each_dose: bool, collected: bool) -> list[str]:
     origin = f"Hours count from {'each reference dose' if each_dose else 'the first dose of the period'}."
     if not collected:
         return [origin, "Adverse events were not collected."]
     notes = [f"{origin} An event is shown once, after the last such dose before its start."]
     if options.related:
         notes.append(f"Only related events. {RELATED_NOTE}")
-    return [*notes, *options.event_notes]
+    return [*notes, *event_notes(selection, options)]
 
 
 def faults(reasons: pd.Series, noun: str) -> list[str]:

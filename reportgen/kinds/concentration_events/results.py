@@ -113,7 +113,7 @@ def compute(selection: Selection, options: ConcentrationOptions) -> Iterator[Gra
                 numbers["record"] = numbers["record"].astype("Int64")
             drawn = [profile for graph in display.graphs for profile in graph.profiles.index]
             footnotes = [
-                *notes.rules(options, timed.each_dose, collected),
+                *notes.rules(selection, options, timed.each_dose, collected),
                 *notes.of_display(
                     options,
                     samples[samples["profile"].isin(drawn)],

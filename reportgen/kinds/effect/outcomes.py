@@ -16,6 +16,7 @@ from reportgen.clinical.time_to_event import recorded_endpoints
 from reportgen.config.expressions import parse, worded
 from reportgen.data.dataset import Lookup
 from reportgen.data.expressions import undecided
+from reportgen.data.plain_words import in_words
 from reportgen.errors import some
 from reportgen.kinds.effect.options import EffectOptions
 from reportgen.plugin import (
@@ -118,6 +119,7 @@ def _responses(selection: Selection, options: EffectOptions) -> Iterator[Outcome
     answers = pd.Series(np.where(selection.meeting(str(options.response)), "Y", "N"), dtype="str")
     answers = answers.mask(undecided(condition, data), "?")
     members = whose(selection.members())
+    selection.define("Responder", worded(condition))
     for series in _series(selection, options, "category", categories=answers):
         if not series.visits:
             continue
@@ -135,7 +137,7 @@ def _responses(selection: Selection, options: EffectOptions) -> Iterator[Outcome
             _doubt_narrowing(selection, series, rule)
             rows["y"] = rows["y"].fillna(float(options.missing == "responder"))
         notes = [
-            f"Responder: {worded(condition, str)}.",
+            f"A subject is a responder if {in_words(condition, data.dataset)}.",
             *(_by_visit_note(rule, counts) or ["Every subject has an outcome."]),
             *_imputed(selection, options, records),
         ]

@@ -55,10 +55,8 @@ def methods(
             else _of_hazards(analysis, terms, strata)
         )
     if has_trend:
-        notes.append(
-            f"Trend: the same model with the dose ({selection.data().label(str(options.trend))}) as a number in place "
-            "of the arm."
-        )
+        notes.append("Trend: the same model with the dose as a number in place of the arm.")
+        selection.define("Dose", str(options.trend))
     if analysis.arms.pools and (options.of_means or options.model == "cox" or analysis.terms):
         notes.append(
             "A pool's LS mean is the average of its arms', weighted by their subjects in the model."
@@ -97,7 +95,8 @@ def _of_means(analysis: Analysis, terms: list[str]) -> list[str]:
     model = f"Analysis of covariance of the {VALUES[options.value]}, with {and_joined(['the arm', *terms])}."
     spread = "SD: standard deviation. SE: standard error."
     if options.model == "mmrm":
-        visits = some(analysis.rows["visit"].unique(), 12)
+        fitted = list(analysis.rows["visit"].unique())
+        visits = and_joined(fitted) if len(fitted) <= 12 else some(fitted, 12)
         model = (
             f"Mixed model for repeated measures of the {VALUES[options.value]} at {visits}, with "
             f"{and_joined(['the arm at each visit', *terms])}. The covariance is unstructured and fitted by restricted "

@@ -8,6 +8,7 @@ import pandas as pd
 
 from reportgen.clinical.bounds import bound_key, meets
 from reportgen.clinical.choices import chosen_subjects
+from reportgen.clinical.event_notes import event_notes
 from reportgen.clinical.events import of_terms
 from reportgen.clinical.footnotes import stated
 from reportgen.clinical.measurements import observed
@@ -71,7 +72,7 @@ def compute(selection: Selection, options: OverlayOptions) -> Iterator[Overlay]:
         )
         notes = [
             _RULE,
-            *options.event_notes,
+            *event_notes(selection, options),
             *(["Several values on one day are drawn as their mean."] if lines["values"].gt(1).any() else []),
             *left_out([(len(set(named) - measured), "with no value")], "Subjects"),
             *left_out(

@@ -12,6 +12,7 @@ from reportgen.charts.sampling import thinned
 from reportgen.clinical.arms import member_keys
 from reportgen.clinical.baseline import baseline_values
 from reportgen.clinical.choices import parameter_homes
+from reportgen.clinical.event_notes import event_notes
 from reportgen.clinical.follow_up import onset_days
 from reportgen.data.tables import is_date, is_text
 from reportgen.kinds.grass_plot.options import GrassOptions
@@ -100,7 +101,7 @@ def compute(selection: Selection, options: GrassOptions) -> Iterator[Grass]:
             subtitle=baseline.title,
             footnotes=[
                 _RULE,
-                *options.event_notes,
+                *event_notes(selection, options),
                 *left_out(
                     [
                         (len(everyone) - len(people) - bounded, "with no baseline value"),

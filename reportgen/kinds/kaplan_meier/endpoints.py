@@ -98,7 +98,11 @@ def _discontinuation(selection: Selection, options: SurvivalOptions) -> Endpoint
         selection.note(
             stated(unsure, f"subject[|s] whose {what} has ended with no status [is|are] censored then.")
         )
-    chosen = f"for {', '.join(options.reasons)}" if options.reasons else "for any reason"
+    chosen = (
+        "for the reason " + " or ".join(f'"{reason}"' for reason in options.reasons)
+        if options.reasons
+        else "for any reason"
+    )
     rule = (
         f"Time to discontinuation from the study {chosen}; other subjects are followed to their end of study"
         f"{_or_cutoff(selection)}."

@@ -62,7 +62,7 @@ def compute(selection: Selection, options: MeanOptions) -> Iterator[Means]:
                 if options.statistic == "mean"
                 else "Points: median. Whiskers: quartiles (SAS definition 5).",
                 *(
-                    f"{series.code}: {note}"
+                    f"{short_name(series)}: {note}"
                     if several and not all(note in s.footnotes for s in group)
                     else note
                     for series in group

@@ -69,7 +69,9 @@ def compute(selection: Selection, options: FlowOptions) -> Iterator[Flow]:
 
 
 def _footnotes(found: Sequence[FlowStage], is_shortened: bool) -> list[str]:
-    notes = ["N is those in the arms. Percentages are of those screened in the first block, and then of N."]
+    notes = [
+        "N: the subjects assigned to an arm. Percentages are of those screened in the first block, and of N after it."
+    ]
     if any(stage.block == TREATMENT and stage.rows is not None for stage in found):
         notes.append(
             "Treatment accounts for those who were treated, and Study for all in the arm. In follow-up: off treatment, "

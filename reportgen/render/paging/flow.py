@@ -128,6 +128,9 @@ class _Flow:
         self.titles = titles(output, display, body)
         self.source = notes((output.source and f"Source: {output.source}",), body)
         self.notes, self.endnotes = notes(_footnotes(display), body), list[Paragraph]()
+        # A source line with long definitions goes wherever the footnotes go.
+        if _height(self.source) > _NOTES_SHARE / 2 * body.height:
+            self.notes, self.source = [*self.notes, *self.source], []
         # Footnotes that would crowd out the table on every page are printed once, after it.
         if _height(self.notes) > _NOTES_SHARE * body.height:
             self.notes, self.endnotes = notes((_SEE_END,), body), self.notes

@@ -247,3 +247,9 @@ def test_a_wide_table_of_rates_is_cut_between_statistics_and_keeps_the_arms_toge
     table = study.run(kind="ae_table", rates=True, total=False).tables[0]
     arms = [f"Treatment {arm} (N=1)" for arm in "ABCD"]
     assert spanning_heads(table) == [[[(arm, columns) for arm in arms]] for columns in (1, 2)]
+
+
+def test_a_source_line_of_long_definitions_is_printed_once():
+    made = replace(samples.output(samples.event_table(3, 30)), source="ADSL. " + "AGE < 30 or " * 400)
+    printed = [text for page in pages_of(made) for text in paragraphs(page)]
+    assert sum(text.startswith("Source: ADSL.") for text in printed) == 1
