@@ -111,17 +111,14 @@ def periods_entered(selection: Selection, people: pd.DataFrame) -> pd.DataFrame:
 
 
 def period_facts(selection: Selection, people: pd.DataFrame) -> list[ListingColumn]:
-    """The treatment and the dates of each period. A study of one period has no such columns."""
+    """A column for each period, so that no layout parts its treatment from its dates. One period alone has none."""
     if not shows_periods(selection):
         return []
     facts = []
     for number, rows in periods_entered(selection, people).groupby("period"):
-        treatment = rows["actual"].reindex(people.index).where(people.index.isin(rows.index), "Not entered")
-        facts += [
-            ListingColumn(f"Period {number} treatment", treatment),
-            ListingColumn(f"Period {number} start", rows["first_text"].reindex(people.index)),
-            ListingColumn(f"Period {number} end", rows["last_text"].reindex(people.index)),
-        ]
+        texts = (rows["actual"] + ": " + rows["dates"]).fillna(rows["actual"]).fillna(rows["dates"])
+        texts = texts.reindex(people.index).where(people.index.isin(rows.index), "Not entered")
+        facts.append(ListingColumn(f"Period {number} dosing", texts))
     return [field for field in facts if field.texts.notna().any()]
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from reportgen.charts.theme import COLOURS, NEUTRAL
 from tests.histories import captioned, column
 from tests.period_studies import CROSSOVER, EXTENSION, adam, sdtm
 
@@ -34,14 +35,10 @@ def test_a_profile_shows_the_periods(small, tables):
     ran = small(**tables).run(kind="patient_profiles", subjects="S1")
     assert {
         "Arm": "Placebo, then Drug",
-        "Period 1 treatment": "Placebo",
-        "Period 1 start": "2024-01-01 (1)",
-        "Period 1 end": "2024-01-14 (14)",
-        "Period 2 treatment": "Drug",
-        "Period 2 start": "2024-01-22 (22)",
-        "Period 2 end": "2024-02-04 (35)",
+        "Period 1 dosing": "Placebo: 2024-01-01 (1) to 2024-01-14 (14)",
+        "Period 2 dosing": "Drug: 2024-01-22 (22) to 2024-02-04 (35)",
     }.items() <= facts(ran, "S1").items()
-    assert {"Arm": "Drug", "Period 2 treatment": "Not entered"}.items() <= facts(ran, "S12").items()
+    assert {"Arm": "Drug", "Period 2 dosing": "Not entered"}.items() <= facts(ran, "S12").items()
     assert began(captioned(ran.listings, "Adverse events")) == {
         "Cough": "Before treatment",
         "Rash": "Period 1: Placebo",
@@ -72,7 +69,7 @@ def test_one_period_alone(small):
     study = small(**tables)
     ran = study.run(kind="patient_profiles", subjects="S1", period=2)
     assert "S12" not in column(ran.displays[0].blocks[0].facts, "Subject")
-    assert facts(ran, "S1")["Arm"] == "Drug" and "Period 1 start" not in facts(ran, "S1")
+    assert facts(ran, "S1")["Arm"] == "Drug" and "Period 1 dosing" not in facts(ran, "S1")
     assert list(began(captioned(ran.listings, "Adverse events"))) == ["Nausea", "Seizure"]
     assert bars(ran) == {"Period 2: Drug": [22, 35]}
     assert ran.values("value", subject="S1", parameter="ALT") == [55]
@@ -84,7 +81,10 @@ def test_one_period_alone(small):
 def test_a_cut_off_hides_the_period_to_come(small):
     ran = small(**adam(CROSSOVER)).but(data={"cutoff": "2024-01-10"}).run(kind="patient_profiles")
     own = facts(ran, "S1")
-    assert (own["Arm"], own["Period 1 end"]) == ("Placebo", "Ongoing")
+    assert (own["Arm"], own["Period 1 dosing"]) == (
+        "Placebo",
+        "Placebo: 2024-01-01 (1) to Ongoing",
+    )
 
 
 @pytest.mark.parametrize("tables", [adam(CROSSOVER), sdtm(EXTENSION)])
@@ -138,3 +138,11 @@ def test_a_period_that_would_break_the_code_is_shown_only_on_request(small):
     assert not [label for label in facts(ran, "S1") if "Period" in label]
     assert not bars(ran)
     assert any("add `period: all`" in warning for warning in ran.warnings)
+
+
+def test_a_period_has_the_colour_of_its_treatment(small):
+    arms = {"order": ["Placebo", "Drug"], "control": "Placebo"}
+    ran = small({"arms": arms}, **adam(CROSSOVER)).run(kind="patient_profiles", subjects="S1")
+    drawn = ran.displays[0].blocks[0].timeline.data["bars"].query("subject == 'S1'")
+    inks = dict(zip(drawn["what"], drawn["ink"], strict=True))
+    assert (inks["Period 1: Placebo"], inks["Period 2: Drug"]) == (NEUTRAL, COLOURS[0])

@@ -14,7 +14,9 @@ Reportgen.component(".profiles", (block) => {
   function fill(shard, at) {
     const facts = columns.record(shard.facts, at);
     record.querySelectorAll("dd").forEach((value, column) => {
-      value.textContent = facts.texts[column] || "–";
+      // A date is not broken at a hyphen.
+      const parts = (facts.texts[column] || "–").split(/(\d{4}-\d\d-\d\d)/);
+      value.replaceChildren(...parts.map((part, place) => (place % 2 ? Reportgen.element("time", {}, part) : part)));
       value.parentElement.classList.toggle("blank", !facts.texts[column]);
       value.classList.toggle("flag", facts.flagged[column]);
     });

@@ -51,6 +51,14 @@ Reportgen.component(".profile .test", (block) => {
     ];
   }
 
+  /** Round days, with day 1 in place of day 0, which there is not. */
+  function dayTicks([left, right], width) {
+    const least = Math.max(1, ((right - left) * 55) / Math.max(width, 110));
+    const step = [1, 2, 5, 10].map((size) => size * 10 ** Math.floor(Math.log10(least))).find((size) => size >= least);
+    const first = Math.ceil(left / step);
+    return [...new Set(Array.from({ length: Math.floor(right / step) - first + 1 }, (_, at) => (first + at) * step || 1))];
+  }
+
   function specification(points, periods, width) {
     const days = points.map(({ day }) => day);
     const edges = periods.flatMap((period) => [period.start_day, period.end_day ?? period.start_day]);
@@ -66,7 +74,8 @@ Reportgen.component(".profile .test", (block) => {
       point.label = points.some((other) => near(other) && (other.outside || !point.outside) && other.label) ? "" : point.text;
     });
     const across = { type: "quantitative", title: "Study day", scale: { domain: [first - margin, last + margin], nice: false } };
-    const x = (field) => ({ field, ...across, axis: { grid: false, tickMinStep: 1, format: "d" } });
+    const values = dayTicks(across.scale.domain, width);
+    const x = (field) => ({ field, ...across, axis: { grid: false, values, format: "d" } });
     const y = (field) => ({ field, type: "quantitative", title: null, scale: { zero: false, padding: 20 }, axis: { grid: false, tickCount: 5 } });
     const color = { condition: { test: "datum.outside", value: ALERT }, value: INK };
     const limit = (field) => ({ mark: { type: "rule", color: "#8a949f" }, encoding: { x: x("from"), x2: { field: "to" }, y: y(field) } });

@@ -175,11 +175,12 @@ def _bars(spans: pd.DataFrame, days: Days) -> tuple[pd.DataFrame, pd.DataFrame]:
     low, high = subject.map(days.low).astype(float), subject.map(days.high).astype(float)
     start = days.x(subject, spans["start"].fillna(-np.inf))
     end = np.fmax(days.x(subject, spans["end"].fillna(high)), start)
+    usual = spans["style"].map({name: ink for name, (ink, _) in BARS.items()}).astype("str")
     rows = spans.assign(
         x=start - 1.5,
         x2=end + 1.5,
         y=spans["top"] + spans["height"] / 2,
-        ink=spans["style"].map({name: ink for name, (ink, _) in BARS.items()}).astype("str"),
+        ink=spans["ink"].fillna(usual) if "ink" in spans else usual,
         size=spans["style"].map({name: size for name, (_, size) in BARS.items()}).astype(float),
         what=spans["lane"],
         detail=spans["detail"].fillna(""),

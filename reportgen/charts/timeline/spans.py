@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from reportgen.charts.theme import arm_styles
 from reportgen.clinical.deaths import deaths
 from reportgen.clinical.events import adverse_events
 from reportgen.clinical.selection import Selection
@@ -27,6 +28,7 @@ class Spans:
     `rows` has `subject`, `arm`, `lane`, `style`, `serious`, the texts `when` and `detail`, and study days:
     `start_day` and `end_day` where a whole date was recorded, and `start` and `end` at their widest. With no
     `end`, a row is `ongoing`, or else its end is not known. `repeats` counts, by subject, the records merged.
+    A period has the `ink` of its treatment.
     """
 
     section: str
@@ -133,6 +135,10 @@ def _periods(selection: Selection, people: pd.DataFrame) -> Spans:
     """A lane for each period, from its first dose to its last, and one for the washouts between them."""
     rows = periods_entered(selection, people).assign(serious=False, detail="")
     rows = rows[rows["first_day"].notna()]
+    # A treatment has the colour that it has in other figures, though it be no subject's first.
+    arms = selection.study.arms
+    styles = {} if arms.pooled else arm_styles(replace(arms, order=arms.palette or arms.groups))
+    rows["ink"] = rows["actual"].map({name: style.colour for name, style in styles.items()}).astype("str")
     periods = rows.assign(
         lane=rows["title"], style="period", when=rows["dates"], start=rows["first_day"], end=rows["last_day"]
     )
@@ -141,8 +147,9 @@ def _periods(selection: Selection, people: pd.DataFrame) -> Spans:
         lane="Washout", style="washout", when=rows["washout"], start=next_day, end=rows["until_day"]
     )[rows["washout"].notna()]
     both = pd.concat([periods, washouts]).sort_values("period", kind="stable")
+    ink = both["ink"].where(both["style"].eq("period")).array
     both = both[["subject", "arm", "lane", "style", "serious", "ongoing", "when", "detail", "start", "end"]]
-    return Spans(PERIODS, both.assign(start_day=both["start"], end_day=both["end"]), None)
+    return Spans(PERIODS, both.assign(ink=ink, start_day=both["start"], end_day=both["end"]), None)
 
 
 def _exposure(selection: Selection, subjects: pd.Index) -> Spans:

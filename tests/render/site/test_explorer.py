@@ -261,6 +261,9 @@ def test_a_profile_plots_the_parameter_that_was_explored(visit):
     shown(visit, state, "The highest values")
     visit.page.get_by_role("link", name="01-705-1186").click()
     expect(visit.page.get_by_label("Plot a test")).to_have_value("Alanine Aminotransferase (U/L)")
+    days = visit.page.locator(".test-plot .role-axis-label").first.locator("text")
+    expect(days.first).to_be_attached()
+    assert {"0", "1"} & set(days.all_text_contents()) == {"1"}
 
 
 def test_a_parameter_is_loaded_when_it_is_chosen(visit):
