@@ -137,3 +137,10 @@ def test_empty_blocks_render(tmp_path):
     blocks = [nothing, m.Table(sample.events().columns, ()), m.Profiles(nothing, 1, None, (nothing,))]
     chart = replace(sample.scatter(animated=False), data={"points": pd.DataFrame({"x": []})})
     assert "0 rows" in site.render_part(sample.output("none", *blocks, chart), sample.LAYOUT, tmp_path).body
+
+
+def test_a_figures_files_are_downloaded_and_not_opened(package):
+    pages = "".join(page.read_text() for page in (package / "outputs").glob("*.html"))
+    links = re.findall(r"<a ([^>]*)>(PNG|GIF|Vega-Lite)</a>", pages)
+    assert {label for _, label in links} == {"PNG", "GIF", "Vega-Lite"}
+    assert all(attributes.endswith(" download") for attributes, _ in links)
