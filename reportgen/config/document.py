@@ -14,6 +14,7 @@ from reportgen import limits
 from reportgen.errors import InputError, Problem
 
 Location = tuple[str | int, ...]
+_ENTRY_END = re.compile(r"\s*[,}]")
 
 
 class Bare(str):
@@ -64,13 +65,17 @@ def read_text(path: Path) -> str:
 
 @dataclass
 class Document:
-    """The values of a study file, with the line of each, and the faults that did not stop its reading."""
+    """The values of a study file, with the line of each, and the faults that did not stop its reading.
+
+    `strays` are the keys within { } that have no colon after them, as the text after an unquoted comma has not.
+    """
 
     name: str
     text: str
     values: Any = None
     lines: dict[Location, int] = field(default_factory=dict)
     faults: list[tuple[int, str]] = field(default_factory=list)
+    strays: set[Location] = field(default_factory=set)
 
     def line(self, location: Location) -> int:
         """The line of a value, or of the nearest value that holds it."""
@@ -83,6 +88,14 @@ class Document:
 
     def fault(self, location: Location, message: str) -> None:
         self.faults.append((self.line(location), message))
+
+    def stray_message(self, location: Location) -> str | None:
+        if location not in self.strays:
+            return None
+        return (
+            f'"{location[-1]}" is read as a key with no value. Within {{ }}, text that holds a comma needs quotes, '
+            'as in title: "Liver, second look", and a list needs [ ].'
+        )
 
     def refuse_if_faulty(self) -> None:
         if self.faults:
@@ -121,6 +134,12 @@ class Document:
             else:
                 self.lines[(*location, name)] = line
                 values[name] = self._convert(value_node, (*location, name))
+                if (
+                    node.flow_style
+                    and values[name] is None
+                    and _ENTRY_END.match(self.text, name_node.end_mark.index)
+                ):
+                    self.strays.add((*location, name))
         return inherited | values
 
 

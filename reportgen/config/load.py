@@ -135,7 +135,8 @@ def _validate(
         return model.model_validate(given, context=context)
     except ValidationError as error:
         for location, message in messages.faults(error, model):
-            document.fault((*at, *location), lead + message)
+            place = (*at, *location)
+            document.fault(place, lead + (document.stray_message(place) or message))
         return None
 
 

@@ -153,3 +153,11 @@ def test_a_date_may_name_its_month(written):
 def test_a_date_that_is_in_doubt_or_does_not_exist_is_refused(written):
     with pytest.raises(ValidationError):
         TypeAdapter(Day).validate_python(written)
+
+
+def test_text_after_an_unquoted_comma_is_said_to_need_quotes(read):
+    (fault,) = faults(read, HEAD + "      - {kind: liver_plot, title: Liver, second look}\n")
+    assert '"second look" is read as a key with no value' in fault and "comma needs quotes" in fault
+    assert "Choose from" not in fault
+    (fault,) = faults(read, HEAD + "      - {kind: liver_plot, titel: }\n")
+    assert 'Did you mean "title"?' in fault
