@@ -11,17 +11,17 @@ from reportgen.data.tables import is_text
 _SCALES = (SCORES, {"LOW": 0, "NORMAL": 1, "HIGH": 2})
 
 
-def levels(data: Lookup, name: str, rows: pd.Index | None = None) -> list[str]:
+def levels(data: Lookup, name: str, rows: pd.Index | None = None, *, accents: bool = True) -> list[str]:
     """The distinct values as text, in the first order that has them all.
 
     That is the order of `values` or of a SAS format, of a numeric twin (AGEGR1N), or of a known scale. Failing
-    those, the values that are listed come first, and the rest follow naturally.
+    those, the values that are listed come first, and the rest follow naturally, with or without `accents`.
     """
     variable = data.variable(name)
     packed = variable.packed if rows is None else variable.packed.take(np.asarray(rows))
     if not is_text(packed.present):
         return list(dict.fromkeys(as_text(packed.present.sort_values())))
-    found = natural(packed.present.tolist())
+    found = natural(packed.present.tolist(), accents=accents)
     listed = {text: place for place, text in enumerate(variable.order)}
     found.sort(key=lambda text: listed.get(text, len(listed)))
     if variable.scale:

@@ -70,8 +70,8 @@ RELATIONSHIP = Codelist(
     ("RELATED", "NOT RELATED"),
 )
 RELATED_NOTE = (
-    "Related: any relationship but none, not related, unlikely, doubtful or remote; a missing one counts as "
-    "related."
+    "An event counts as related unless its relationship to the treatment is recorded as none, not related, "
+    "unlikely, doubtful or remote. So an event with no recorded relationship counts as related."
 )
 WHO = r"((SUBJECT|PATIENT|PARTICIPANT) )?"
 _OF_SOMEONE_ELSE = (

@@ -1,6 +1,7 @@
 """Values as text, rules that see each text once, and the natural order of texts."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
@@ -15,12 +16,19 @@ MISSING = "Missing"
 """The category of the records that have no value."""
 
 
-def natural(texts: Iterable[str]) -> list[str]:
-    """Sorted with Week 2 before Week 10, and <65 before 65-80 before >80."""
+def _unaccented(text: str) -> str:
+    """Only Latin letters lose their marks, which in other scripts make another letter."""
+    bare = re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFD", text))
+    return unicodedata.normalize("NFC", bare)
+
+
+def natural(texts: Iterable[str], *, accents: bool = True) -> list[str]:
+    """Sorted with Week 2 before Week 10, and <65 before 65-80 before >80. Without `accents`, é sorts as e."""
 
     def key(text: str) -> tuple[object, ...]:
         sign = re.match(r"\s*([<≤>≥]?)=?\s*(?=\d)", text)
-        parts = re.split(r"(\d+(?:\.\d+)?)", text[sign.end() if sign else 0 :].casefold())
+        rest = text[sign.end() if sign else 0 :].casefold()
+        parts = re.split(r"(\d+(?:\.\d+)?)", rest if accents or rest.isascii() else _unaccented(rest))
         pieces = [float(part) if at % 2 else part for at, part in enumerate(parts)]
         side = -1 if sign and sign[1] in ("<", "≤") else 1 if sign and sign[1] else 0
         return pieces[:2], side, pieces[2:], text

@@ -214,3 +214,10 @@ def test_a_value_without_quotes_is_told_so(small):
 def test_order_matches_in_any_letter_case(small):
     ran = small(adsl=RESPONSES).run(kind="table", rows=[{"variable": "BOR", "order": ["pr", "CR"]}])
     assert [row.cells[0].text for row in ran.tables[0].rows[1:]] == ["PR", "CR", "STABLE"]
+
+
+def test_accents_do_not_move_a_term_in_the_alphabet(small):
+    terms = ["Hépatite", "Hyperkalaemia", "Ménière's disease", "Myocardial infarction"]
+    adae = "\n".join(["USUBJID,AEDECOD", *(f"1,{term}" for term in reversed(terms))])
+    ran = small(adsl=ADSL, adae=adae).run(kind="table", dataset="adae", rows=["AEDECOD"])
+    assert [row.cells[0].text for row in ran.tables[0].rows][-4:] == terms

@@ -92,7 +92,7 @@ class TableGrid:
         else:
             data, rows = selection.data(), pd.Index(self.records(None)[ROW].unique())
         missing = [MISSING] if data[name].iloc[rows].hasnans else []
-        return list(dict.fromkeys([*levels(data, name, rows), *missing]))
+        return list(dict.fromkeys([*levels(data, name, rows, accents=False), *missing]))
 
     @cached_property
     def columns(self) -> pd.DataFrame:

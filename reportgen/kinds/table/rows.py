@@ -199,7 +199,8 @@ class ListedRows:
                 for text in row.order
             ]
             row = row.model_copy(update={"order": tuple(order)})
-            known = list(dict.fromkeys([*order, *levels(data, name, pd.Index(place.records[ROW].unique()))]))
+            found = levels(data, name, pd.Index(place.records[ROW].unique()), accents=False)
+            known = list(dict.fromkeys([*order, *found]))
             self._categories(row, known, replace(place, indent=place.indent + 1), keys)
         else:
             self._summary(row, name, label, place, keys)
