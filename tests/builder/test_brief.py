@@ -121,7 +121,6 @@ def test_the_pilots_brief_has_syncope_the_deaths_and_the_liver_case(of_pilot):
     assert "SYNCOPE" in of_pilot.topics["Largest differences in adverse events"].records[0].cells.to_numpy()
     assert of_pilot.counts("topic == 'checks'") == {"Total": 20}
     assert len(of_pilot.brief.charts) == 3
-    assert "ECG ST segment depression" in dict(of_pilot.brief.charts[1].y.ticks).values()
     assert not of_pilot.numbers.drop(columns="value").duplicated().any()
 
 
@@ -148,7 +147,7 @@ def test_a_topic_links_only_to_outputs_that_have_its_numbers(of_pilot):
 
 def test_each_number_leads_to_the_row_that_holds_it(of_pilot):
     found = of_pilot.followed()
-    assert [found[label] for label in ("Adverse Event", "Died", "Faints", "PRURITUS", "EAR INFECTION")] == [
+    assert [found[label] for label in ("Adverse Event", "Died", "Faints", "PRURITUS", "SYNCOPE")] == [
         "ends", "ends", "faints", "common", "all",
     ]  # fmt: skip
     # No output has the risk difference of a rare term, so only its counts lead anywhere.

@@ -81,3 +81,9 @@ def test_fatal_terms_lead_the_serious_ones_and_the_list_ends_with_what_it_leaves
 def test_a_rare_term_of_every_active_arm_alone_is_first_but_the_largest_stays(small, events, expected):
     written = _of_events(small, {"Placebo": 90, "Low": 100, "High": 100}, events)
     assert list(written.rows("Largest differences in adverse events"))[1:] == expected
+
+
+def test_a_long_term_is_abbreviated_in_the_chart(small):
+    terms = {"ELECTROCARDIOGRAM ST SEGMENT DEPRESSION": (1, 0)}
+    (chart,) = _of_events(small, {"Placebo": 10, "Drug": 10}, terms).brief.charts
+    assert [label for _, label in chart.y.ticks] == ["ECG ST segment depression"]
