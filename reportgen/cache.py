@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 LIBRARIES = (
@@ -38,7 +39,8 @@ def stamp(path: Path) -> tuple[int, ...]:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-hashed: dict[Path, tuple[tuple[int, ...], str]] = {}
+Hashed = dict[Path, tuple[tuple[int, ...], str]]
+hashed: Hashed = {}
 """The files that `recent_checksum` need not read again, each with its stamp and checksum."""
 
 
@@ -115,16 +117,18 @@ class Cache:
         The disk may be full, and Windows refuses to replace an entry that another worker is reading.
         """
         with suppress(OSError):
-            self._write(name, pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
+            self._write(name, value)
 
-    def _write(self, name: str, body: bytes) -> None:
+    def _write(self, name: str, value: object) -> None:
         target = self.path(name)
         target.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         handle, draft = tempfile.mkstemp(prefix=f"{name}.", suffix=".part", dir=target.parent)
         try:
             with os.fdopen(handle, "wb") as file:
-                file.write(_seal(name, body))
-                file.write(body)
+                # Pickle hands over large bytes as they are, so a list of its pieces costs no copy of them.
+                pieces: list[bytes] = []
+                pickle.dump(value, SimpleNamespace(write=pieces.append), pickle.HIGHEST_PROTOCOL)
+                file.writelines([_seal(name, *pieces), *pieces])
             Path(draft).replace(target)
         finally:
             Path(draft).unlink(missing_ok=True)
@@ -145,5 +149,8 @@ class Cache:
                     path.unlink()
 
 
-def _seal(name: str, body: bytes | memoryview) -> bytes:
-    return zlib.crc32(body, zlib.crc32(name.encode())).to_bytes(4)
+def _seal(name: str, *pieces: bytes | memoryview) -> bytes:
+    seal = zlib.crc32(name.encode())
+    for piece in pieces:
+        seal = zlib.crc32(piece, seal)
+    return seal.to_bytes(4)

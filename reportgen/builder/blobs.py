@@ -2,7 +2,9 @@
 
 import hashlib
 import pickle
+import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -10,13 +12,37 @@ from typing import Any
 from reportgen.builder.failures import BuildError
 from reportgen.builder.plugin_files import pickled
 
+_LARGE = 3_000_000  # bytes
+
 
 @dataclass(frozen=True)
 class Blob:
     """A file's content or a pickled value. Its `repr` is its checksum, so it can be part of a cache key."""
 
-    content: bytes = field(repr=False, compare=False)
+    stored: bytes | Path = field(repr=False, compare=False)
     checksum: str
+
+    @property
+    def content(self) -> bytes:
+        return self.stored.read_bytes() if isinstance(self.stored, Path) else self.stored
+
+    @property
+    def size(self) -> int:
+        return self.stored.stat().st_size if isinstance(self.stored, Path) else len(self.stored)
+
+    def set_aside(self, folder: Path) -> "Blob":
+        """The same blob, waiting in a file of this folder if it is large and the disk has room."""
+        if self.size >= _LARGE:
+            with suppress(OSError):
+                folder.mkdir(exist_ok=True)
+                handle, name = tempfile.mkstemp(dir=folder)
+                with open(handle, "wb") as file:
+                    file.write(self.content)
+                return Blob(Path(name), self.checksum)
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Blob, (self.content, self.checksum)
 
     @classmethod
     def of(cls, content: bytes) -> "Blob":

@@ -100,7 +100,7 @@ def build_in(session: Session, request: Request, progress: Progress) -> Built:
         hint = f"\n{_IN_USE}" if isinstance(error, PermissionError) else ""
         raise BuildError(f"{target} could not be written, and is as it was. {error}{hint}") from error
     finally:
-        runner.trim()
+        runner.tidy()
     return Built(target, (*session.warnings, *warnings))
 
 
@@ -123,7 +123,7 @@ def check(path: Path, jobs: int | None = None, cache: bool = True, plugins: Plug
         try:
             return finish(_check(runner, path.absolute(), progress))
         finally:
-            runner.trim()
+            runner.tidy()
 
 
 async def _check(runner: Runner, path: Path, progress: Progress) -> Checked:

@@ -48,7 +48,7 @@ class Contents:
             if self.runner.kept(done):
                 return
             urgency = 2 * FIRST + path.stat().st_size / 1e9
-            await self.runner.run("", urgency, "computing.read", edition.study, path)
+            await self.runner.run("", urgency, "computing.read", edition.study, path, dict(cache.hashed))
             self.runner.keep(done, True)
 
 

@@ -73,6 +73,8 @@ class EditionBuild:
         except Exception:
             self.doomed.set()
             raise
+        self._write(content.files)
+        content = content.set_aside(self.contents.runner.aside)
         done = await self._unless_doomed(self._renderer.output(content, job.section, self._write))
         if done and job is not self.plan.checks:
             self.progress.done(self.plan.name, job.id)

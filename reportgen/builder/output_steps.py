@@ -62,8 +62,7 @@ class Renderer:
         )
 
     async def output(self, content: Content, section: str | None, write: Write) -> OutputParts:
-        """Writes the output's own files. One with no `section` is an appendix, which has no RTF file."""
-        write(content.files)
+        """Writes the output's rendered files. One with no `section` is an appendix, which has no RTF file."""
         steps = _OutputSteps(self, content, write)
         formats = set(self.formats) & {"html"} if content.site_only else set(self.formats)
         if section is None:
@@ -120,8 +119,8 @@ class _OutputSteps:
 
     async def site(self) -> list[Rendered]:
         displays = [piece.display for piece in self._content.pieces if piece.medium != "print"]
-        seconds = sum(0.01 + len(display.content) / 2e6 for display in displays)
-        arguments = "rendering.site_part", self._content.shell, displays
+        seconds = sum(0.01 + display.size / 2e6 for display in displays)
+        arguments = "rendering.site_part", self._content.shell, self._content.records, displays
         return [await self._written(self._renderer.for_site(self._about, seconds, *arguments, anywhere=True))]
 
     async def _print(self, step: str, run: Sequence[int], *more: object) -> Rendered:

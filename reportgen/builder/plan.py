@@ -1,12 +1,13 @@
 """What the steps tell the parent process. These values hold nothing that needs a large import to unpickle."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from reportgen.builder.blobs import Blob, Files
 from reportgen.builder.sources import Sources
+from reportgen.cache import Hashed
 
 Checksums = Mapping[str, Mapping[str, str]]
 """The checksum of each input by its relative name, under its role, such as "data"."""
@@ -82,7 +83,7 @@ class Plan:
 
     editions: tuple[EditionPlan, ...]
     sources: Sources
-    hashed: Mapping[Path, tuple[tuple[int, ...], str]] = field(default_factory=dict)
+    hashed: Hashed = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,8 @@ class Piece:
 class Content:
     """An output that is ready to render. `shell` is the model's Output without its displays, or the Brief.
 
-    `findings` are those of the data checks, as text.
+    `findings` are those of the data checks, as text. `records` are the subjects and records behind its counts, which
+    only the site needs.
     """
 
     id: str
@@ -110,6 +112,12 @@ class Content:
     warnings: tuple[str, ...] = ()
     findings: tuple[str, ...] = ()
     site_only: bool = False
+    records: Blob | None = None
+
+    def set_aside(self, folder: Path) -> "Content":
+        """Without its files, and with what is large on disk: all outputs are computed before any is rendered."""
+        pieces = tuple(replace(piece, display=piece.display.set_aside(folder)) for piece in self.pieces)
+        return replace(self, pieces=pieces, files={}, records=self.records and self.records.set_aside(folder))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Runs a step, unless the cache has its value."""
 
 import asyncio
+import shutil
 from typing import Any
 
 from reportgen import cache, limits
@@ -26,6 +27,7 @@ class Runner:
         self.plugins = read_plugins(session.plugins)
         self.kinds = kind_keys() | {plugin.name: cache.key(plugin) for plugin in self.plugins}
         self.versions = versions()
+        self.aside = session.scratch / "aside"
         self._stored = False
         session.workers.renew(self.key(self.kinds))
 
@@ -40,7 +42,9 @@ class Runner:
             self._stored = True
             self.session.cache.put(key, value)
 
-    def trim(self) -> None:
+    def tidy(self) -> None:
+        """Removes the blobs that were set aside, and trims the cache."""
+        shutil.rmtree(self.aside, ignore_errors=True)
         if self._stored:
             self.session.cache.trim(limits.CACHE_BYTES)
 

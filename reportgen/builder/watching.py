@@ -125,7 +125,7 @@ class Watch:
             return
         finally:
             if runner:
-                runner.trim()
+                runner.tidy()
         # Drawing may give a warning, which changes the data notes.
         same = all(files[name] == blob for name, blob in pages.items() if name != manifest.NAME)
         self._show(LiveSite(files, self.site.build if same else secrets.token_hex(8)))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from reportgen import cache
 from reportgen.builder.blobs import Blob
 from reportgen.builder.outputs import registry
 from reportgen.builder.outputs.data_checks import check_data
@@ -22,8 +23,9 @@ from reportgen.render.spreadsheet import csv_bytes
 _LARGEST_EXACT = 2**53
 
 
-def read(study: Blob, path: Path) -> None:
+def read(study: Blob, path: Path, hashed: cache.Hashed) -> None:
     """Bring a file's columns into the cache, so that the outputs that need it do not hold workers waiting."""
+    cache.hashed.update(hashed)
     config, inputs = study.unpack()
     store = Store(column_cache(), config.words)
     source = next(source for sources in inputs.current.values() for source in sources if source.path == path)

@@ -11,8 +11,9 @@ def cut(output: Output) -> Content:
     pieces = tuple(
         Piece(Blob.pack(_as_model(d)), d.medium, _drawing(d), _printing(d)) for d in output.displays
     )
-    shell = Blob.pack(replace(output, displays=()))
-    return Content(output.heading.id, shell, pieces, site_only=output.heading.site_only)
+    shell = Blob.pack(replace(output, displays=(), subjects=None, records=()))
+    records = Blob.pack((output.subjects, output.records))
+    return Content(output.heading.id, shell, pieces, site_only=output.heading.site_only, records=records)
 
 
 def _as_model(display: Display) -> Display:

@@ -216,9 +216,8 @@ def _job(planned: Planned, config: Config, inputs: Inputs, shared: str) -> Job:
     name = getattr(planned.options, "dataset", None) or given(kind.dataset, planned.options)
     known = (inputs.current[n] for n in vocabulary.dataset_names(name) if n in inputs.current)
     reads = tuple(source.path for source in next(known, ())) if kind.label else ()
-    # Figures and listings leave the most to render, so they go first; and then those with the most data.
-    size = sum(path.stat().st_size for path in reads)
-    cost = (kind.label in ("Figure", "Listing")) + size / (size + 1e7)
+    # Those with the most data go first, so a worker has one large dataset at a time in memory.
+    cost = (size := sum(path.stat().st_size for path in reads)) / (size + 1e7)
     key = cache.key(
         shared, planned, [own.options.model_dump(warnings=False) for own in planned.with_used], files
     )

@@ -27,11 +27,13 @@ def draw(output_id: str, display: Blob) -> Rendered:
         return Rendered(_written(root), tuple(warnings))
 
 
-def site_part(look: Look, shell: Blob, displays: Sequence[Blob]) -> Rendered:
+def site_part(look: Look, shell: Blob, behind_counts: Blob, displays: Sequence[Blob]) -> Rendered:
     from reportgen.render import site
 
     with _root() as root:
-        part = site.render_part(_output(shell, displays), _layout(look), root)
+        subjects, records = behind_counts.unpack()
+        output = replace(_output(shell, displays), subjects=subjects, records=records)
+        part = site.render_part(output, _layout(look), root)
         return Rendered(_written(root), part=Blob.pack(part))
 
 
