@@ -1,6 +1,7 @@
 """Bytes that pass between the steps of a build."""
 
 import hashlib
+import os
 import pickle
 import tempfile
 from collections.abc import Mapping
@@ -36,7 +37,7 @@ class Blob:
             with suppress(OSError):
                 folder.mkdir(exist_ok=True)
                 handle, name = tempfile.mkstemp(dir=folder)
-                with open(handle, "wb") as file:
+                with os.fdopen(handle, "wb") as file:
                     file.write(self.content)
                 return Blob(Path(name), self.checksum)
         return self
