@@ -24,13 +24,18 @@ class Contents:
     plan: Plan
     _reads: dict[Path, asyncio.Task[None]] = field(default_factory=dict)
 
+    def is_kept(self, job: Job) -> bool:
+        return self.runner.session.cache.path(self.runner.key("compute", job.key)).exists()
+
     async def of(self, edition: EditionPlan, job: Job) -> Content:
         key = self.runner.key("compute", job.key)
         if (content := self.runner.kept(key)) is None:
-            for path in job.reads:
+            unread = [path for path in job.reads if not self.runner.kept(self._read_key(path))]
+            for path in unread:
                 if path not in self._reads:
                     self._reads[path] = asyncio.create_task(self._read(edition, path))
-            await asyncio.gather(*(asyncio.shield(self._reads[path]) for path in job.reads))
+            for path in unread:
+                await asyncio.shield(self._reads[path])
             arguments = edition.study, edition.name, job.planned, self.runner.plugins
             before = {path: stamp(path) for path in job.named}
             content = await self.runner.run(f'output "{job.id}"', FIRST + job.cost, job.step, *arguments)
@@ -43,13 +48,13 @@ class Contents:
     async def _read(self, edition: EditionPlan, path: Path) -> None:
         # Any fault comes up again in the outputs that need the file, which can say where it matters.
         with suppress(InputError, BuildError, OSError):
-            # Only a hint: an output that finds its columns gone from the cache reads them itself.
-            done = self.runner.key("read", path, self.plan.sources.files[path])
-            if self.runner.kept(done):
-                return
             urgency = 2 * FIRST + path.stat().st_size / 1e9
             await self.runner.run("", urgency, "computing.read", edition.study, path, dict(cache.hashed))
-            self.runner.keep(done, True)
+            self.runner.keep(self._read_key(path), True)
+
+    def _read_key(self, path: Path) -> str:
+        """Under it is only a hint: an output that finds its columns gone from the cache reads them itself."""
+        return self.runner.key("read", path, self.plan.sources.files[path])
 
 
 async def planned(runner: Runner, scope: Scope, formats: Sequence[str]) -> Contents:

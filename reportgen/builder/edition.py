@@ -36,8 +36,13 @@ class EditionBuild:
 
     async def build(self) -> Warnings:
         jobs = [*self.plan.jobs, self.plan.checks]
+        # What must be computed starts first, so that workers are busy while the rest is taken from the cache.
+        started = {
+            job.id: asyncio.ensure_future(self._output(job))
+            for job in sorted(jobs, key=self.contents.is_kept)
+        }
         parts: list[Awaitable[Any]] = [
-            *map(self._output, jobs),
+            *(started[job.id] for job in jobs),
             self._brief(),
             self._front(),
             self._build_record(),

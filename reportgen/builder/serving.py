@@ -80,6 +80,7 @@ class _Server(ThreadingHTTPServer):
 
 class _Handler(SimpleHTTPRequestHandler):
     server: _Server
+    _is_library = False
 
     def __init__(self, request: Any, client: Any, server: _Server) -> None:
         # Windows takes types from its registry, where another program may have set them wrongly.
@@ -115,6 +116,7 @@ class _Handler(SimpleHTTPRequestHandler):
         if name.endswith(".html"):
             return self._send(_live_page(name, watch.site), "text/html; charset=utf-8")
         file = watch.file(name)
+        self._is_library = file is not None and name == "assets/vega.js"
         return self._send(file.content, self.guess_type(name)) if file else self._refuse(HTTPStatus.NOT_FOUND)
 
     def _send(self, content: bytes, sort: str) -> io.BytesIO:
@@ -131,7 +133,8 @@ class _Handler(SimpleHTTPRequestHandler):
     def end_headers(self) -> None:
         self.send_header("Content-Security-Policy", POLICY)
         self.send_header("X-Content-Type-Options", "nosniff")
-        self.send_header("Cache-Control", "no-store")
+        # A browser may keep the chart library, which is slow to compile and holds no data, but nothing else.
+        self.send_header("Cache-Control", "max-age=600" if self._is_library else "no-store")
         super().end_headers()
 
     def log_message(self, format: str, *args: Any) -> None:

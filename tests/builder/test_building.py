@@ -12,7 +12,7 @@ import vl_convert
 
 import reportgen
 from reportgen import InputError
-from reportgen.builder import output_steps
+from reportgen.builder import blobs, output_steps
 from reportgen.builder.blobs import Blob, write_files
 from reportgen.builder.building import check
 from reportgen.builder.failures import BuildError
@@ -241,3 +241,15 @@ def test_whole_numbers_have_no_fraction_and_others_keep_every_digit():
     assert results_file(numbers).decode().splitlines()[1:] == [
         "1.0,7,3,86", "'=A1,,a,0.30000000000000004", ",-2,2.5,", "x,0.5,,1e+300", "y,1,4,0",
     ]  # fmt: skip
+
+
+def test_large_displays_wait_on_disk_and_give_the_same_package(study, new_cache, monkeypatch, tmp_path):
+    path, aside, set_aside = study.write(TABLE, FIGURE), [], blobs.Blob.set_aside
+    in_memory = reportgen.build(path, tmp_path / "one", formats="html").folder
+    new_cache()
+    monkeypatch.setattr(blobs, "_LARGE", 1)
+    monkeypatch.setattr(blobs.Blob, "set_aside", lambda *given: aside.append(set_aside(*given)) or aside[-1])
+    assert not differing(
+        files(in_memory), files(reportgen.build(path, tmp_path / "other", formats="html").folder)
+    )
+    assert aside and not any(blob.stored.exists() for blob in aside)

@@ -19,6 +19,7 @@ from reportgen.render.images.svg import Moving, SvgDrawing, SvgPart, attribute, 
 
 # A shape is drawn at each quarter of a pixel, so a stamp lies within an eighth of its true place.
 _PHASES = 4
+_FEWEST_FRAMES = 4  # Fewer are quicker to rasterise whole.
 _MOST_SPRITE_PIXELS = 20_000_000
 _FAR = 2**30  # Pillow counts pixels in 32 bits, and a clipped outlier may lie further out.
 
@@ -66,7 +67,7 @@ def _layers(
     drawing: SvgDrawing, parts: Sequence[SvgPart | Moving], scale: float, positions: Sequence[int]
 ) -> list[_Layer] | None:
     """None where rasterising each frame whole is cheaper, or is the only way to get it right."""
-    if len(positions) == 1 or "mix-blend-mode" in drawing.elements():
+    if len(positions) < _FEWEST_FRAMES or "mix-blend-mode" in drawing.elements():
         return None
     layers = []
     for moves, run in groupby(parts, lambda part: isinstance(part, Moving)):

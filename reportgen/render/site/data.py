@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,23 @@ from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
+import pydantic_core
 
 RowPositions = slice | np.ndarray
 
 
 def script(value: object) -> bytes:
     """A script that hands `value` to whoever loaded it (see core.js)."""
-    return f"Reportgen.receive({json.dumps(value, separators=(',', ':'), allow_nan=False)});\n".encode()
+    return b"Reportgen.receive(%b);\n" % _json(value)
+
+
+def _json(value: object) -> bytes:
+    """In ASCII. Pydantic's writer is four times as quick as Python's, but escapes less and lets NaN through."""
+    with suppress(pydantic_core.PydanticSerializationError):
+        text = pydantic_core.to_json(value)
+        if text.isascii() and b"NaN" not in text and b"Infinity" not in text:
+            return text
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).encode()
 
 
 def write(path: Path, content: bytes) -> None:

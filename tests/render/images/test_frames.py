@@ -118,19 +118,19 @@ def test_frames_look_as_vega_draws_them(case):
 @pytest.mark.parametrize("scale", [1.25, 3])
 def test_clips_hold_at_other_scales(scale):
     figure = CASES["clipped points"]()
-    assert alike(painted(figure, scale, [0, 3])[1], images.picture(figure, 3, scale))
+    assert alike(painted(figure, scale, range(4))[3], images.picture(figure, 3, scale))
 
 
 @pytest.mark.parametrize("fault", ["shifted", "missing"])
 def test_the_comparison_sees_one_wrong_point(fault):
-    figure = scatter(2)
+    figure = scatter(4)
     points = figure.data["points"].copy()
     one_pixel = 100 / 380 / 2
     points.loc[points.index[-1], "x"] += one_pixel if fault == "shifted" else np.nan
     wrong = replace(figure, data={**figure.data, "points": points})
-    _, frame = painted(figure, 2, range(2))
-    assert alike(frame, images.picture(figure, 1, 2))
-    assert not alike(frame, images.picture(wrong, 1, 2))
+    *_, frame = painted(figure, 2, range(4))
+    assert alike(frame, images.picture(figure, 3, 2))
+    assert not alike(frame, images.picture(wrong, 3, 2))
 
 
 def test_a_plain_animation_is_one_small_vega_run(monkeypatch):
