@@ -80,7 +80,7 @@ def test_arms_keep_their_colours_and_the_user_has_the_last_word(study):
         figure.spec["config"]["axis"]["titleFontSize"],
     ) == (15, 11)
     assert figure.title == "Ages"
-    assert "1 for AGE" in ran.footnotes
+    assert "AGE is missing in 1 of them" in ran.footnotes
     spec["encoding"]["color"]["scale"] = {"scheme": "dark2"}
     assert "range" not in study.run(kind="chart", spec=spec).figures[0].spec["encoding"]["color"]["scale"]
 

@@ -68,7 +68,7 @@ def test_the_pilots_mmrm(adas):
     assert of(ran, "difference difference_se") == rounded([-0.5939, -0.8282, -0.2343, 1.0168, 1.0707, 1.1246])
     assert of(ran, "p") == rounded([0.5600, 0.4403, 0.8352])
     assert of(ran, "df")[3:] == pytest.approx([166.1, 167.4, 171.1], abs=0.05)
-    assert "at Week 8, Week 16, Week 24" in ran.footnotes
+    assert "at Week 8, Week 16 and Week 24" in ran.footnotes
     assert not ran.warnings
     assert of(adas.run(**options, df="satterthwaite"), "difference_se") == rounded([1.0145, 1.0678, 1.1209])
 

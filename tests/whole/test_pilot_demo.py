@@ -15,7 +15,7 @@ from reportgen.render import site
 from tests.browser import Visit, chromium, on_disk, served
 from tests.studies import ARMS
 
-COUNTS_AND_LISTS = """async () => {
+COUNTS_AND_LISTS = """async (countsEvents) => {
     const found = [];
     // The views that are not on show wait in <noscript>, as text.
     const waiting = [...document.querySelectorAll("noscript")].map((view) => view.textContent).join("");
@@ -23,9 +23,12 @@ COUNTS_AND_LISTS = """async () => {
     for (const block of views.flatMap((view) => [...view.querySelectorAll("[data-lists]")])) {
         if (!block.dataset.lists) continue;
         const lists = await Reportgen.load(block.dataset.lists);
+        const records = countsEvents && await Reportgen.load(block.dataset.records);
         for (const button of block.querySelectorAll("[data-who]")) {
             const gaps = lists[button.dataset.who];
-            found.push([parseInt(button.textContent), gaps.filter((gap, at) => gap > 0 || at === 0).length]);
+            const isOfEvents = countsEvents && !button.textContent.includes("(");
+            const listed = isOfEvents ? records[button.dataset.who][1] : gaps.filter((gap, at) => gap > 0 || at === 0);
+            found.push([parseInt(button.textContent), listed.length]);
         }
     }
     return found;
@@ -93,7 +96,7 @@ def test_every_page_draws_and_every_count_lists_as_many_subjects(package, browse
             page = visit.open(f"outputs/{path.name}")
             if (package / "figures" / path.stem).is_dir():
                 page.locator(".chart svg, .chart canvas").first.wait_for()
-            pairs = page.evaluate(COUNTS_AND_LISTS)
+            pairs = page.evaluate(COUNTS_AND_LISTS, path.stem == "ae-grass")
             assert [pair for pair in pairs if pair[0] != pair[1]] == [], path.name
             checked += len(pairs)
         assert visit.errors == visit.outside == []

@@ -14,7 +14,7 @@ from reportgen.charts.frames import Sketch
 from reportgen.clinical.arms import TOTAL
 from reportgen.clinical.selection import Selection
 from reportgen.config.options import FigureOptions, Options
-from reportgen.model import Block, Figure, Table
+from reportgen.model import Block, Explorer, Figure, Table
 
 Reasons = Iterator[tuple[str, str]]
 """Keys, such as `where` or `arms.pools`, each with the reason why it has no effect."""
@@ -123,6 +123,7 @@ def _of_groups(selection: Selection, blocks: Sequence[Block], numbers: pd.DataFr
     tables = [block for block in blocks if isinstance(block, Table)]
     heads = {text for table in tables for column in table.columns for text in (column.span, column.group)}
     heads |= {row.cells[0].text for table in tables for row in table.rows}
+    heads |= {group.span for block in blocks if isinstance(block, Explorer) for group in block.groups}
     # A group that has no data is not shown, which is no fault of the key.
     by_group = bool(shown) and shown <= {*arms.groups, TOTAL}
     has_data = {group for group in arms.groups if shown.intersection(arms.within(group)) or not by_group}

@@ -150,7 +150,8 @@ def compute(selection: Selection, options: ChartOptions) -> Iterator[Chart]:
         )
     if missing := {name: count for name in plan.names if (count := plan.rows[name].isna().sum())}:
         counts = ", ".join(
-            f"{selection.data().label(name)} is missing in {count:,}" for name, count in missing.items()
+            f"{selection.data().label(name)} is missing in {count:,} of them"
+            for name, count in missing.items()
         )
         notes.append(f"Some records may not be drawn: {counts}{', counting all frames' if by else ''}.")
     yield Chart(
