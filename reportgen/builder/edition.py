@@ -145,7 +145,7 @@ class EditionBuild:
             *outputs,
             await self._appendix(files.update, FIRST, "appendices.data_notes", plan.report, warnings),
         ]
-        wholes = []
+        wholes: list[Awaitable[Any]] = []
         if "pdf" in self.formats:
             sheets = {done.id: done.pdf for done in outputs}
             arguments = plan.report, front, sheets, next(iter(brief.pdf), None)
@@ -155,7 +155,9 @@ class EditionBuild:
             parts = {done.id: done.site for done in outputs}
             step = "rendering.whole_site", plan.report, facts, parts, self.formats, brief.site
             wholes.append(self._renderer.for_site("the site", FIRST, *step))
-        made: list[Rendered] = await every(wholes)
+        own_pdfs = [start() for start in self._renderer.own_pdfs]
+        self._renderer.own_pdfs.clear()
+        made: list[Rendered] = (await every([*wholes, *own_pdfs]))[: len(wholes)]
         for whole in made:
             files.update(whole.files)
         return files, tuple(warning for whole in made for warning in whole.warnings)

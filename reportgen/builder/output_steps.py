@@ -32,13 +32,16 @@ class OutputParts:
 class Renderer:
     """Runs the rendering steps of one edition.
 
-    Without `draws` it leaves out the figures' files, which a site's pages can be read without.
+    Without `draws` it leaves out the figures' files, which a site's pages can be read without. `own_pdfs` start the
+    steps that write each output's own PDF. They are left for the end, when one worker joins the report and the others
+    would be idle.
     """
 
     runner: Runner
     look: Look
     formats: tuple[str, ...]
     draws: bool = True
+    own_pdfs: list[Callable[[], Awaitable[None]]] = field(default_factory=list)
 
     async def for_site(
         self, about: str, urgency: float, step: str, *arguments: object, anywhere: bool = False
@@ -107,11 +110,15 @@ class _OutputSteps:
         return await every(self._drawings.values())
 
     async def pdf(self, section: str | None) -> list[Rendered]:
-        """The parts for the report. The output's own PDF is written from them."""
+        """The parts for the report, and for the output's own PDF."""
         runs = _runs(self._printed, self._content.pieces)
         made = await every(self._print("rendering.pdf_part", run, not at) for at, run in enumerate(runs))
-        arguments = "rendering.own_pdf", self._content.shell, section, [rendered.part for rendered in made]
-        await self._written(self._renderer.for_paper(self._about, 0.05 * len(made), *arguments))
+        parts = [rendered.part for rendered in made]
+        arguments = "rendering.own_pdf", self._content.shell, section, parts
+        step = partial(
+            self._renderer.for_paper, self._about, sum(blob.size for blob in parts if blob) / 1e7, *arguments
+        )
+        self._renderer.own_pdfs.append(partial(_run_and_write, step, self._write))
         return made
 
     async def rtf(self) -> list[Rendered]:
@@ -138,6 +145,10 @@ class _OutputSteps:
         made = await step
         self._write(made.files)
         return made
+
+
+async def _run_and_write(step: Callable[[], Awaitable[Rendered]], write: Write) -> None:
+    write((await step()).files)
 
 
 def _runs(positions: list[int], pieces: Sequence[Piece]) -> Iterator[list[int]]:

@@ -1,6 +1,7 @@
 """Which files make up which dataset, found without reading any."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TypeVar
@@ -15,6 +16,7 @@ from reportgen.data.vocabulary import SPLIT_DATASETS
 from reportgen.errors import FileChangedError, InputError, Problem, suggest
 
 T = TypeVar("T")
+_FILES_HASHED_AT_ONCE = 3
 
 
 @dataclass(frozen=True)
@@ -86,9 +88,12 @@ def _catalogue(config: Config, folder: Path, earlier: bool = False) -> Catalogue
         problems.append(Problem(message, config.place("data", "folder")))
     sums: dict[Path, str] = {}
     formats = {path: catalogues_for(path) for paths in files.values() for path in paths}
-    for path in dict.fromkeys([*formats, *(path for paths in formats.values() for path in paths)]):
+    every = dict.fromkeys([*formats, *(path for paths in formats.values() for path in paths)])
+    with ThreadPoolExecutor(_FILES_HASHED_AT_ONCE) as threads:
+        hashing = {path: threads.submit(recent_checksum, path) for path in every}
+    for path, hashed in hashing.items():
         try:
-            sums[path] = recent_checksum(path)
+            sums[path] = hashed.result()
         except OSError as error:
             remedy = "Close any program that holds it, and check its permissions."
             problems.append(Problem(f"cannot be read ({error.strerror}). {remedy}", path.name))
