@@ -155,7 +155,7 @@ class EditionBuild:
             parts = {done.id: done.site for done in outputs}
             step = "rendering.whole_site", plan.report, facts, parts, self.formats, brief.site
             wholes.append(self._renderer.for_site("the site", FIRST, *step))
-        own_pdfs = [start() for start in self._renderer.own_pdfs]
+        own_pdfs: list[Awaitable[Any]] = [start() for start in self._renderer.own_pdfs]
         self._renderer.own_pdfs.clear()
         made: list[Rendered] = (await every([*wholes, *own_pdfs]))[: len(wholes)]
         for whole in made:
